@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 
 import numba
 
+from pmlearn._short_loops import ShortLoopCompiler
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Divide as NumPy does, count no references, and build no entry point for C.
@@ -29,10 +31,12 @@ def inner_kernel(function: Function) -> Function:
     It is compiled into its callers, so that no time goes on passing it tuples of arrays, and it
     stays plain Python for anyone else.
     """
-    if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-        numba.extending.register_jitable(forceinline=True, **OPTIONS)(function)
-        function.fingerprint = _fingerprint(function)  # type: ignore[attr-defined]
-    return function
+    return _register(function, forceinline=True, pipeline_class=ShortLoopCompiler)
+
+
+def long_loop_kernel(function: Function) -> Function:
+    """Like ``inner_kernel``, for the few loops that are long in a large game: it vectorizes."""
+    return _register(function)
 
 
 def pasted_kernel(function: Function) -> Function:
@@ -44,6 +48,13 @@ def pasted_kernel(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
+def _register(function: Function, **options: Any) -> Function:
+    if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        numba.extending.register_jitable(**OPTIONS, **options)(function)
+        function.fingerprint = _fingerprint(function)  # type: ignore[attr-defined]
+    return function
+
+
 def _compile(function: Function, **options: Any) -> Function:
     if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
@@ -51,8 +62,8 @@ def _compile(function: Function, **options: Any) -> Function:
     users_choice = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = f"{root}/{fingerprint}"  # type: ignore[attr-defined]
     try:
-        jit = numba.njit(cache=root is not None, nogil=True, **OPTIONS, **options)
-        compiled: Any = jit(function)
+        options |= {"cache": root is not None, "nogil": True, "pipeline_class": ShortLoopCompiler}
+        compiled: Any = numba.njit(**OPTIONS, **options)(function)
     finally:
         numba.config.CACHE_DIR = users_choice  # type: ignore[attr-defined]
     compiled.fingerprint = fingerprint
@@ -66,7 +77,7 @@ def _fingerprint(function: Callable[..., Any]) -> str:
         for value in function.__globals__.values()
         if hasattr(value, "fingerprint") and value.__module__ != function.__module__
     }
-    source = Path(function.__code__.co_filename).read_bytes() + repr(OPTIONS).encode()
+    source = Path(function.__code__.co_filename).read_bytes() + Path(__file__).read_bytes()
     return hashlib.sha256(source + "".join(sorted(imported)).encode()).hexdigest()[:16]
 
 

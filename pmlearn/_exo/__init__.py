@@ -100,7 +100,7 @@ def solve_exo(
         newton.solve(state, q[support], beta[support])
         p, columns, nu, (status,) = state.answer
         G = full_estimator(game, support, columns)
-        value, lower_bound, steps = status["value"], status["lower_bound"], status["steps"]
+        value, lower_bound, steps = status.value, status.lower_bound, status.steps
     else:
         from pmlearn._exo.cone import ConeProgram
 
@@ -109,15 +109,13 @@ def solve_exo(
         p, columns = program.feasible_point()
         G = full_estimator(game, support, columns)
         value = exo_objective(game, q, beta, phi, p, G).max()
-        (lower_bound, nu), steps = program.dual(), program.problem.solver_stats.num_iters
+        (lower_bound, nu), steps = program.dual(), program.problem.solver_stats.num_iters or 0
     converged = bool(value - lower_bound <= allowed_gap(tol, scale))
     if not converged:
         gap = (value - lower_bound) / scale
         message = f"{solver} left a duality gap of {gap:.2g} times scale, above tol = {tol:g}"
         warnings.warn(message, ConvergenceWarning, stacklevel=2)
-    return ExOSolution(
-        p, G, float(value), float(lower_bound), nu, scale, converged, int(steps or 0)
-    )
+    return ExOSolution(p, G, float(value), float(lower_bound), nu, scale, converged, int(steps))
 
 
 def _check_support(game: Game, q: Floats) -> list[int]:

@@ -3,73 +3,63 @@
 import math
 
 from pmlearn._bregman import bregman, has_wall_at_zero, stability
-from pmlearn._checks import Floats
 from pmlearn._exo.linear import Basis
-from pmlearn._exo.state import Answer, Point, Problem, Terms
+from pmlearn._exo.state import Answer, Iterate
 from pmlearn._jit import inner_kernel
 
 
 @inner_kernel
-def measure(problem: Problem, point: Point, terms: Terms, tau: float) -> None:
-    """Work out the terms of an iterate whose signals' chances are known.
+def measure(it: Iterate, tau: float) -> None:
+    """Work out all that follows from an iterate whose signals' chances are known.
 
     The barrier ``tau`` also holds each posterior off the wall of the potential's domain.
     """
-    p, cost, chance = terms.p, terms.cost, terms.chance
-    for a in range(len(p)):
-        p[a] = problem.floor * problem.q[a] + point.spare[a]
-        total = 0.0
-        for x in range(len(point.nu)):
-            total += problem.loss[a, x] * point.nu[x]
-        cost[a] = total
-    lower_wall, barrier = has_wall_at_zero(problem.phi), tau / len(problem.support)
-    for j in range(len(chance)):
-        a = problem.action[j]
+    for a in range(len(it.actions)):
+        action, total = it.actions[a], 0.0
+        for x in range(len(it.outcomes)):
+            total += it.pairs[a, x].loss * it.outcomes[x].nu
+        action.p, action.cost = it.floor * action.q + action.spare, total
+    lower_wall, barrier = has_wall_at_zero(it.phi), tau / len(it.columns)
+    for j in range(len(it.signals)):
+        signal = it.signals[j]
+        p = it.actions[signal.action].p
         information = unit_stability = pressure = 0.0
-        for b in range(len(problem.support)):
-            q, rest, beta = problem.q[problem.support[b]], problem.rest[b], problem.beta[b]
-            move = point.move[b, j]
+        for b in range(len(it.columns)):
+            column, posterior = it.columns[b], it.posteriors[b, j]
+            q, rest, beta, move = column.q, column.rest, column.beta, posterior.move
             y, y_rest = q + move, rest - move
-            divergence, slope, curvature, log = bregman(problem.phi, q, rest, move, y, y_rest)
+            divergence, slope, curvature, log = bregman(it.phi, q, rest, move, y, y_rest)
             push = 1 / y if lower_wall else -1 / y_rest
-            terms.slope[b, j] = beta * slope
-            terms.G[b, j] = barrier * push - p[a] * beta * slope
-            terms.stiffness[b, j] = barrier * push * push + p[a] * beta * curvature
+            posterior.slope = beta * slope
+            posterior.G = barrier * push - p * beta * slope
+            posterior.stiffness = barrier * push * push + p * beta * curvature
             information += beta * divergence
             unit_stability += beta * (move * slope - divergence)
             pressure += log - move * push
-        cost[a] -= chance[j] * information
-        terms.unit_stability[j] = unit_stability
-        terms.stability[j] = p[a] * unit_stability + barrier * pressure
+        it.actions[signal.action].cost -= signal.chance * information
+        signal.unit_stability = unit_stability
+        signal.stability = p * unit_stability + barrier * pressure
 
 
 @inner_kernel
-def certify(
-    problem: Problem,
-    point: Point,
-    terms: Terms,
-    basis: Basis,
-    answer: Answer,
-    G: Floats,
-    work: Floats,
-) -> bool:
+def certify(it: Iterate, basis: Basis, answer: Answer) -> bool:
     """Keep the best primal and dual values seen, and say whether they are within tolerance."""
     status = answer.status[0]
-    _unbias(problem, terms, basis, status["leader"], G)
-    value = _objective(problem, terms.p, G, point.move, work)
-    if value <= status["value"]:
-        status["value"] = value
-        for a in range(len(terms.p)):
-            answer.p[a] = terms.p[a]
-        for b in range(G.shape[0]):
-            for j in range(G.shape[1]):
-                answer.G[b, j] = G[b, j]
-    lower_bound = _dual_bound(problem, point, terms, basis, status["leader"])
-    if lower_bound > status["lower_bound"]:
-        status["lower_bound"] = lower_bound
-        for x in range(len(point.nu)):
-            answer.nu[x] = point.nu[x]
-    return status["value"] - status["lower_bound"] <= allowed_gap(problem.tol, status["scale"])
+    _unbias(it, basis, status.leader)
+    value = _objective(it)
+    if value <= status.value:
+        status.value = value
+        for a in range(len(it.actions)):
+            answer.p[a] = it.actions[a].p
+        for b in range(len(it.columns)):
+            for j in range(len(it.signals)):
+                answer.G[b, j] = it.posteriors[b, j].unbiased_G
+    lower_bound = _dual_bound(it, basis, status.leader)
+    if lower_bound > status.lower_bound:
+        status.lower_bound = lower_bound
+        for x in range(len(it.outcomes)):
+            answer.nu[x] = it.outcomes[x].nu
+    return status.value - status.lower_bound <= allowed_gap(it.tol, status.scale)
 
 
 @inner_kernel
@@ -79,50 +69,56 @@ def allowed_gap(tol: float, scale: float) -> float:
 
 
 @inner_kernel
-def _unbias(problem: Problem, terms: Terms, basis: Basis, leader: int, G: Floats) -> None:
+def _unbias(it: Iterate, basis: Basis, leader: int) -> None:
     """Copy the iterate's estimator, solving the unbiasedness equations for the basis signals."""
-    for b in range(G.shape[0]):
-        for j in range(G.shape[1]):
-            G[b, j] = terms.G[b, j]
-        for i, member in enumerate(basis.members):
-            difference = problem.target[b, i] - problem.target[leader, i]
-            for j in range(G.shape[1]):
+    posteriors = it.posteriors
+    for b in range(len(it.columns)):
+        for j in range(len(it.signals)):
+            posteriors[b, j].unbiased_G = posteriors[b, j].G
+        for i in range(len(basis.members)):
+            member, difference = basis.members[i], it.target[b, i] - it.target[leader, i]
+            for j in range(len(it.signals)):
                 if j != member:
-                    difference -= basis.coordinates[j, i] * (terms.G[b, j] - terms.G[leader, j])
-            G[b, member] = terms.G[leader, member] + difference
+                    lead = posteriors[b, j].G - posteriors[leader, j].G
+                    difference -= basis.coordinates[j, i] * lead
+            posteriors[b, member].unbiased_G = posteriors[leader, member].G + difference
 
 
 @inner_kernel
-def _objective(problem: Problem, p: Floats, G: Floats, guess: Floats, parts: Floats) -> float:
-    """Evaluate the ExO objective at (p, G), with the exact stability function."""
-    for j in range(G.shape[1]):
-        parts[j] = 0.0
-        for b in range(G.shape[0]):
-            q, weight = problem.q[problem.support[b]], problem.beta[b] * p[problem.action[j]]
-            z = G[b, j] / weight
+def _objective(it: Iterate) -> float:
+    """Evaluate the ExO objective at p and the unbiased G, with the exact stability function."""
+    for j in range(len(it.signals)):
+        p, total = it.actions[it.signals[j].action].p, 0.0
+        for b in range(len(it.columns)):
+            column, posterior = it.columns[b], it.posteriors[b, j]
+            weight = column.beta * p
+            z = posterior.unbiased_G / weight
             if not math.isfinite(z):
                 return math.nan
-            parts[j] += weight * stability(problem.phi, q, problem.rest[b], z, guess[b, j])
+            total += weight * stability(it.phi, column.q, column.rest, z, posterior.move)
+        it.signals[j].exact_stability = total
     worst = -math.inf
-    for x in range(problem.loss.shape[1]):
+    for x in range(len(it.outcomes)):
         value = 0.0
-        for a in range(len(p)):
-            value += (p[a] - problem.q[a]) * problem.loss[a, x] + parts[problem.signal[a, x]]
+        for a in range(len(it.actions)):
+            action, pair = it.actions[a], it.pairs[a, x]
+            value += (action.p - action.q) * pair.loss + it.signals[pair.signal].exact_stability
         worst = max(worst, value) if value == value else math.inf
     return worst
 
 
 @inner_kernel
-def _dual_bound(problem: Problem, point: Point, terms: Terms, basis: Basis, leader: int) -> float:
+def _dual_bound(it: Iterate, basis: Basis, leader: int) -> float:
     """Regret less information, against nu and these posteriors, for the best feasible p."""
     bound, least = 0.0, math.inf
-    for a in range(len(problem.q)):
-        least = min(least, terms.cost[a])
-        bound += problem.floor * problem.q[a] * terms.cost[a]
-        for x in range(len(point.nu)):
-            bound -= problem.q[a] * problem.loss[a, x] * point.nu[x]
-    for b in range(len(problem.support)):
-        for i, j in enumerate(basis.members):
-            difference = problem.target[b, i] - problem.target[leader, i]
-            bound -= terms.chance[j] * point.move[b, j] * difference
-    return bound + (1 - problem.floor) * least
+    for a in range(len(it.actions)):
+        action = it.actions[a]
+        least = min(least, action.cost)
+        bound += it.floor * action.q * action.cost
+        for x in range(len(it.outcomes)):
+            bound -= action.q * it.pairs[a, x].loss * it.outcomes[x].nu
+    for b in range(len(it.columns)):
+        for i in range(len(basis.members)):
+            j, difference = basis.members[i], it.target[b, i] - it.target[leader, i]
+            bound -= it.signals[j].chance * it.posteriors[b, j].move * difference
+    return bound + (1 - it.floor) * least

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmlearn._checks import Floats, Ints
-from pmlearn._jit import inner_kernel, kernel
+from pmlearn._jit import inner_kernel, long_loop_kernel
 
 
 class Basis(NamedTuple):
@@ -28,7 +28,7 @@ def new_basis(vectors: Floats) -> Basis:
     return Basis(vectors, np.full(rank, -1), np.zeros((count, rank)), np.ones(count))
 
 
-@kernel
+@inner_kernel
 def reweigh(basis: Basis) -> bool:
     """Choose new members if a vector far outweighs one that it depends on. Say if it did."""
     vectors, members, coordinates, weights = basis
@@ -65,13 +65,14 @@ def reweigh(basis: Basis) -> bool:
     return True
 
 
-@kernel
-def eliminate(rows: Floats, count: int, schur: Floats, sign: float) -> None:
+@long_loop_kernel
+def eliminate(rows: Floats, count: int, schur: Floats, corner: int, sign: float) -> None:
     """Make the first ``count`` rows [H | X] triangular, and add sign X' H^-1 X to ``schur``.
 
-    H is positive definite. Only the upper triangles of H and ``schur`` are used.
+    H is positive definite. Only the upper triangles of H and ``schur`` are used, and the latter
+    from row and column ``corner`` on.
     """
-    width = rows.shape[1]
+    width, shift = rows.shape[1], count - corner
     for i in range(count):
         pivot = rows[i]
         # Cancellation can leave no pivot. That variable then sits this Newton step out.
@@ -79,7 +80,7 @@ def eliminate(rows: Floats, count: int, schur: Floats, sign: float) -> None:
         for j in range(i + 1, count):
             _add_multiple(rows[j], 0, pivot, j, width, -pivot[j] * inverse)
         for j in range(count, width - 1):
-            _add_multiple(schur[j - count], count, pivot, j, width, sign * pivot[j] * inverse)
+            _add_multiple(schur[j - shift], shift, pivot, j, width, sign * pivot[j] * inverse)
         pivot[i] = inverse
 
 
@@ -103,7 +104,7 @@ def substitute(rows: Floats, count: int, vector: Floats, result: Floats) -> None
         result[i] = total * rows[i, i]
 
 
-@kernel
+@long_loop_kernel
 def solve_pivoted(system: Floats, order: Ints, solution: Floats) -> None:
     """Solve the equations [A | b] in place, by Gaussian elimination with complete pivoting."""
     size = len(system)

@@ -2,59 +2,112 @@
 
 Indices: ``a`` is an action, ``x`` an outcome, ``b`` a place in the support of q, and ``j`` a
 signal, that is, one symbol of one action. The leader is the place with the largest q.
+
+Numbers that share an index share a table, which is a NumPy array of records. A few tables compile
+much sooner than dozens of arrays. A field ``d_name`` is the Newton step of the field ``name``.
 """
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pmlearn._bregman import Weights
 from pmlearn._checks import Floats, Ints
 from pmlearn._exo.linear import Basis, new_basis
 from pmlearn._game import Game
 
+Row = TypeVar("Row", covariant=True)
+Index = np.uint32  # unsigned, which spares numba its test for negative indices
 
-class Problem(NamedTuple):
-    """One ExO problem. The fields from ``q`` on change every round."""
+
+class Table(Protocol[Row]):
+    """An array of records, whose fields are those of the class ``Row``."""
+
+    def __getitem__(self, index: Any) -> Row: ...
+    def __iter__(self) -> Iterator[Row]: ...
+    def __len__(self) -> int: ...
+
+
+class Action:
+    q: float
+    spare: float  # p - floor q
+    premium: float  # how far the cost lies above the least
+    d_spare: float
+    d_premium: float
+    p: float
+    cost: float  # expected loss under nu, less the information that the action reveals
+
+
+class Outcome:
+    nu: float  # the adversary's probability
+    slack: float  # how far the objective here lies below its maximum
+    d_nu: float
+    d_slack: float
+
+
+class Pair:
+    signal: Index  # the one that the action shows at the outcome
+    unit_loss: float
+    loss: float  # less the leader's, so that near a vertex every term is small
+
+
+class Signal:
+    action: Index
+    chance: float  # its probability under nu
+    d_chance: float
+    stability: float  # its part of the objective
+    unit_stability: float  # that part for each unit of p, without the barrier
+    exact_stability: float  # that part once the estimator is made unbiased
+    bend: float  # how fast that part falls as the chance grows
+
+
+class Column:
+    """An action in the support of q, whose loss the estimator estimates."""
+
+    action: Index
+    q: float
+    rest: float  # 1 - q
+    beta: float
+
+
+class Posterior:
+    """A column's posterior y after a signal. Slope and stiffness include beta."""
+
+    move: float  # y - q
+    d_move: float
+    slope: float  # of D(y, q)
+    stiffness: float  # -dG/dy
+    G: float  # the estimate whose stability is attained at y
+    unbiased_G: float
+    G0: float  # one fixed unbiased estimator
+
+
+class Status:
+    """This round's bounds on OPT, and a record of the work."""
+
+    value: float
+    lower_bound: float
+    scale: float
+    leader: int
+    steps: int
+    cold_starts: int
+    unconverged: int
+
+
+class Iterate(NamedTuple):
+    """One round's ExO problem, and the solver's current point in it."""
 
     phi: Weights
     floor: float
     tol: float
-    signal: Ints  # [a, x]: the signal that a shows at x
-    action: Ints  # [j]: whose signal j is
-    support: Ints  # [b]: the action in place b
-    G0: Floats  # [b, j]: one unbiased estimator
-    unit_loss: Floats  # [a, x]
-    q: Floats  # [a]
-    rest: Floats  # [b]: 1 - q
-    beta: Floats  # [b]
-    loss: Floats  # [a, x], less the leader's so that near a vertex every term is small
-    target: Floats  # [b, i]: G0 moved onto the members of ``Solver.estimators``
-
-
-class Point(NamedTuple):
-    """An iterate, or a change to one."""
-
-    nu: Floats  # [x]: the adversary's distribution
-    slack: Floats  # [x]: how far the objective at x lies below its maximum
-    spare: Floats  # [a]: p - floor q
-    premium: Floats  # [a]: how far the cost of a lies above the least
-    move: Floats  # [b, j]: the posterior y after signal j, less q
-
-
-class Terms(NamedTuple):
-    """What follows from an iterate. Divergence, slope and curvature include beta."""
-
-    p: Floats  # [a]
-    cost: Floats  # [a]: expected loss under nu, less the information that a reveals
-    chance: Floats  # [j]: the probability of the signal under nu
-    stability: Floats  # [j]: the signal's part of the objective
-    unit_stability: Floats  # [j]: that part for each unit of p, without the barrier
-    G: Floats  # [b, j]: the estimate whose stability is attained at y
-    slope: Floats  # [b, j]: of D(y, q)
-    stiffness: Floats  # [b, j]: -dG/dy
+    actions: Table[Action]  # [a]
+    outcomes: Table[Outcome]  # [x]
+    pairs: Table[Pair]  # [a, x]
+    signals: Table[Signal]  # [j]
+    columns: Table[Column]  # [b]
+    posteriors: Table[Posterior]  # [b, j]
+    target: Floats  # [b, i]: G0 moved onto the members of ``Solver.signal_basis``
 
 
 class Equations(NamedTuple):
@@ -62,40 +115,30 @@ class Equations(NamedTuple):
 
     blocks: Floats  # [b]: the unbiasedness equations of column b
     shared: Floats  # what the blocks leave once they are eliminated
-    outcome_rows: Floats  # the barrier on nu, in the coordinates of ``Solver.outcomes``
+    outcome_rows: Floats  # the barrier on nu, in the coordinates of ``Solver.outcome_basis``
     outcome_inverse: Floats
     system: Floats  # the last, dense equations: in nu, p and two levels
     order: Ints
-    unknowns: Floats
-    work: Floats
+    work: Floats  # three vectors, of which the first holds the shared unknowns
 
 
 class Answer(NamedTuple):
-    """The best feasible point of this round, and a record of the work."""
+    """The best feasible point of this round."""
 
     p: Floats
     G: Floats  # [b, j]
     nu: Floats  # of the best dual bound
-    status: NDArray[Any]  # one STATUS record
-
-
-STATUS = np.dtype(
-    [(name, float) for name in ("value", "lower_bound", "scale")]
-    + [(name, np.int64) for name in ("leader", "steps", "cold_starts", "unconverged")]
-)
+    status: Table[Status]  # one row
 
 
 class Solver(NamedTuple):
     """Everything above, and two changes of basis that keep the arithmetic accurate."""
 
-    problem: Problem
-    point: Point
-    change: Point
-    terms: Terms
+    iterate: Iterate
     equations: Equations
     answer: Answer
-    estimators: Basis  # signals on which an estimate is cheapest to alter
-    outcomes: Basis  # the outcomes closest to the worst case
+    signal_basis: Basis  # the signals on which an estimate is cheapest to alter
+    outcome_basis: Basis  # the outcomes closest to the worst case
 
 
 def new_solver(
@@ -110,12 +153,18 @@ def new_solver(
     r, rho = signal_vectors.shape[1], outcome_vectors.shape[1]
     width, zeros = r + rho + k + 1, np.zeros
     signal = np.searchsorted(action, np.arange(k))[:, None] + game.symbols
-    G0 = np.ascontiguousarray(game.G0[action, symbol][:, list(support)].T)
-    fixed = np.ascontiguousarray(signal, dtype=np.int64), action, np.array(support), G0
-    changing = zeros(k), zeros(n), zeros(n), zeros((k, d)), zeros((n, r))
-    problem = Problem(phi, floor, tol, *fixed, np.array(game.unit_loss, order="C"), *changing)
-    point, change = (Point(zeros(d), zeros(d), zeros(k), zeros(k), zeros((n, count))) for _ in "12")
-    terms = Terms(*zeros((2, k)), *zeros((3, count)), *zeros((3, n, count)))
+    iterate = Iterate(
+        phi,
+        floor,
+        tol,
+        actions=_table(Action, k),
+        outcomes=_table(Outcome, d),
+        pairs=_table(Pair, k, d, signal=signal, unit_loss=game.unit_loss),
+        signals=_table(Signal, count, action=action),
+        columns=_table(Column, n, action=support),
+        posteriors=_table(Posterior, n, count, G0=game.G0[action, symbol][:, list(support)].T),
+        target=zeros((n, r)),
+    )
     equations = Equations(
         blocks=zeros((n, r, r + width)),
         shared=zeros((width, width)),
@@ -123,13 +172,19 @@ def new_solver(
         outcome_inverse=zeros((rho, rho + 1)),
         system=zeros((rho + k + 2, rho + k + 3)),
         order=zeros(rho + k + 2, dtype=np.int64),
-        unknowns=zeros(width + 1),
-        work=zeros((3, max(width + 1, count))),
+        work=zeros((3, width + 1)),
     )
-    answer = Answer(zeros(k), zeros((n, count)), zeros(d), zeros(1, STATUS))
-    answer.status["leader"] = -1
-    bases = new_basis(signal_vectors), new_basis(outcome_vectors)
-    return Solver(problem, point, change, terms, equations, answer, *bases)
+    answer = Answer(zeros(k), zeros((n, count)), zeros(d), _table(Status, 1, leader=-1))
+    return Solver(iterate, equations, answer, new_basis(signal_vectors), new_basis(outcome_vectors))
+
+
+def _table(row: type[Row], *shape: int, **fields: Any) -> Table[Row]:
+    """Make a table that is zero but for the given fields."""
+    layout = np.dtype(list(row.__annotations__.items()), align=True)
+    table: Any = np.zeros(shape, (np.record, layout))
+    for name, values in fields.items():
+        table[name] = values
+    return table
 
 
 def signals(game: Game) -> tuple[Ints, Ints]:

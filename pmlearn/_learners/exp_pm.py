@@ -43,7 +43,7 @@ def choose(s: State, rng: np.random.Generator) -> int:
 @pasted_kernel
 def update(s: State, action: int, symbol: int) -> None:
     add_estimate(s.round, action, symbol)
-    s.V_sum[0] += max(0.0, s.exo.answer.status[0]["value"] * s.round.beta[0])
+    s.V_sum[0] += max(0.0, s.exo.answer.status[0].value * s.round.beta[0])
 
 
 @kernel

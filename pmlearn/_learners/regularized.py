@@ -114,7 +114,9 @@ class RegularizedLearner(CompiledLearner):
         return spread
 
     def _status(self, name: str) -> Any:
-        return self._solver.answer.status[name].item() if hasattr(self, "_solver") else None
+        if not hasattr(self, "_solver"):
+            return None
+        return getattr(self._solver.answer.status[0], name).item()
 
     @property
     def q(self) -> Floats:
