@@ -105,6 +105,25 @@ def test_newton_certifies_random_problems_near_vertices(game_seed, seed, phi, fl
     assert_feasible_and_evaluated(*problem, solution)
 
 
+@pytest.mark.parametrize(
+    ("game_seed", "small", "beta"),
+    [
+        (5, {0: 1e-9, 1: 2.3e-7}, 0.05),
+        (477, {1: 1.7e-9, 2: 1.1e-9, 3: 4.3e-9}, 0.5),
+        (8, {1: 1e-9}, 0.018),
+    ],
+)
+def test_newton_converges_when_one_signal_all_but_rules_out_the_leader(game_seed, small, beta):
+    game = random_game(game_seed)
+    q = np.array([small.get(a, 0.0) for a in range(game.k)])
+    (leader,) = set(game._support) - set(small)
+    q[leader] = 1 - q.sum()
+    solution = pm.solve_exo(game, q, beta, SHANNON, floor=0, tol=1e-3)
+    assert solution.value > 100 * solution.scale  # so the tolerance asks for many digits
+    assert 0 <= solution.gap <= 1e-3 * solution.scale + 1e-15
+    assert_feasible_and_evaluated(game, q, beta, SHANNON, 0, solution)
+
+
 def test_an_unreachable_tolerance_warns_and_stays_feasible():
     problem = pm.games.dynamic_pricing(5, hard=True), np.full(5, 0.2), 1e-9, SHANNON, 0.5
     with warnings.catch_warnings(record=True, action="always") as caught:

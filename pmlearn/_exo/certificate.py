@@ -27,7 +27,7 @@ def measure(it: Iterate, tau: float) -> None:
         for b in range(len(it.columns)):
             column, posterior = it.columns[b], it.posteriors[b, j]
             q, rest, beta, move = column.q, column.rest, column.beta, posterior.move
-            y, y_rest = q + move, rest - move
+            y, y_rest = (posterior.room, rest - move) if lower_wall else (q + move, -posterior.room)
             divergence, slope, curvature, log = bregman(it.phi, q, rest, move, y, y_rest)
             push = 1 / y if lower_wall else -1 / y_rest
             posterior.slope = beta * slope
@@ -70,18 +70,27 @@ def allowed_gap(tol: float, scale: float) -> float:
 
 @inner_kernel
 def _unbias(it: Iterate, basis: Basis, leader: int) -> None:
-    """Copy the iterate's estimator, solving the unbiasedness equations for the basis signals."""
+    """Copy the iterate's estimator, solving the unbiasedness equations for the basis signals.
+
+    At each of them one column keeps its estimate and the others follow. It is the leader, unless
+    the signal all but rules the leader out: then another estimate is far dearer to alter.
+    """
     posteriors = it.posteriors
     for b in range(len(it.columns)):
         for j in range(len(it.signals)):
             posteriors[b, j].unbiased_G = posteriors[b, j].G
-        for i in range(len(basis.members)):
-            member, difference = basis.members[i], it.target[b, i] - it.target[leader, i]
+    for i in range(len(basis.members)):
+        member, anchor = basis.members[i], leader
+        for b in range(len(it.columns)):
+            if 1e3 * posteriors[b, member].stiffness < posteriors[anchor, member].stiffness:
+                anchor = b
+        for b in range(len(it.columns)):
+            difference = it.target[b, i] - it.target[anchor, i]
             for j in range(len(it.signals)):
                 if j != member:
-                    lead = posteriors[b, j].G - posteriors[leader, j].G
+                    lead = posteriors[b, j].G - posteriors[anchor, j].G
                     difference -= basis.coordinates[j, i] * lead
-            posteriors[b, member].unbiased_G = posteriors[leader, member].G + difference
+            posteriors[b, member].unbiased_G = posteriors[anchor, member].G + difference
 
 
 @inner_kernel

@@ -12,13 +12,15 @@ from pmlearn._checks import Floats
 from pmlearn._exo.certificate import allowed_gap, certify, measure
 from pmlearn._exo.direction import newton_direction
 from pmlearn._exo.linear import Basis
-from pmlearn._exo.state import Column, Iterate, Solver, Status
+from pmlearn._exo.state import Column, Iterate, Posterior, Solver, Status
 from pmlearn._ftrl import leader_and_rest
 from pmlearn._jit import inner_kernel, pasted_kernel
 
 # Each attempt: its most steps, the factor that lowers the barrier, and the share of the way to a
 # boundary that one step may go. The first starts warm, and the others cold.
 ATTEMPTS = ((25, 0.1, 0.8), (150, 0.1, 0.8), (1000, 0.4, 0.4))
+
+ROUNDING = 1e-14  # the error of a sum, as a share of its terms' sizes
 
 
 @pasted_kernel
@@ -75,7 +77,7 @@ def _pose(it: Iterate, status: Status, q: Floats, beta: Floats) -> bool:
         it.actions[column.action].q = column.q = q[b]
         column.rest, column.beta = rest if b == leader else 1 - q[b], beta[b]
         status.scale += min(column.q, column.rest) / column.beta
-    return is_warm and _is_inside(it)
+    return is_warm and _place_all(it)
 
 
 @inner_kernel
@@ -94,6 +96,7 @@ def _start_cold(it: Iterate, leader: int, final: float) -> float:
         for j in range(len(it.signals)):
             it.posteriors[b, j].move = (1 - n) * lift if b == leader else lift
     _sum_chances(it)
+    _place_all(it)
     return tau
 
 
@@ -117,13 +120,15 @@ def _advance(it: Iterate, reach: float) -> float:
         growth = it.signals[j].d_chance / it.signals[j].chance
         for b in range(len(it.columns)):
             posterior = it.posteriors[b, j]
-            relative = posterior.d_move / _from_wall(it.phi, it.columns[b], posterior.move)
+            relative = posterior.d_move / posterior.room
             fall, rise = max(fall, -relative - growth), max(rise, abs(relative))
     length, total_nu, total_spare = reach / max(fall, reach), 0.0, 0.0
     for j in range(len(it.signals)):
         share = length / (1 + length * (it.signals[j].d_chance / it.signals[j].chance))
         for b in range(len(it.columns)):
-            it.posteriors[b, j].move += share * it.posteriors[b, j].d_move
+            posterior = it.posteriors[b, j]
+            posterior.move += share * posterior.d_move
+            posterior.room += share * posterior.d_move
     for outcome in it.outcomes:
         outcome.nu += length * outcome.d_nu
         outcome.slack += length * outcome.d_slack
@@ -149,34 +154,47 @@ def _widen(fall: float, rise: float, relative: float) -> tuple[float, float]:
 @inner_kernel
 def _reconcile(it: Iterate, basis: Basis, leader: int) -> bool:
     """Restore the law of total probability after rounding, as the dual bound depends on it."""
-    signals, posteriors = it.signals, it.posteriors
+    signals, posteriors, inside = it.signals, it.posteriors, True
     for j in range(len(signals)):
-        others = 0.0
+        others = all_terms = 0.0
         for b in range(len(it.columns)):
             if b != leader:
-                total = 0.0
+                total = terms = 0.0
                 for i in range(len(basis.members)):
                     member = basis.members[i]
                     weight = basis.coordinates[j, i] * signals[member].chance
-                    total += weight * posteriors[b, member].move
-                posteriors[b, j].move = total / signals[j].chance
-                others += posteriors[b, j].move
-        posteriors[leader, j].move = -others
-    return _is_inside(it)
+                    term = weight * posteriors[b, member].move
+                    total, terms = total + term, terms + abs(term)
+                move, terms = total / signals[j].chance, terms / signals[j].chance
+                inside &= _place(it.phi, it.columns[b], posteriors[b, j], move, ROUNDING * terms)
+                others, all_terms = others + move, all_terms + terms
+        error = ROUNDING * all_terms
+        inside &= _place(it.phi, it.columns[leader], posteriors[leader, j], -others, error)
+    return inside
 
 
 @inner_kernel
-def _from_wall(phi: Weights, column: Column, move: float) -> float:
-    """A posterior less the wall that the barrier guards: 0, or for want of it 1."""
-    return column.q + move if has_wall_at_zero(phi) else move - column.rest
+def _place(phi: Weights, column: Column, posterior: Posterior, move: float, error: float) -> bool:
+    """Set a posterior to q + move, and say whether that lies inside the potential's domain.
+
+    Next to the wall, the ``error`` of the move swamps the room that is left. So the room that the
+    Newton steps have kept up is replaced only if it is further off than that.
+    """
+    room = column.q + move if has_wall_at_zero(phi) else move - column.rest
+    posterior.move = move
+    if not abs(room - posterior.room) <= error:
+        posterior.room = room
+    return posterior.room > 0 if has_wall_at_zero(phi) else posterior.room < 0
 
 
 @inner_kernel
-def _is_inside(it: Iterate) -> bool:
-    inside, sign = True, 1.0 if has_wall_at_zero(it.phi) else -1.0
+def _place_all(it: Iterate) -> bool:
+    """Take up moves that were set from outside, and say whether all lie inside the domain."""
+    inside = True
     for b in range(len(it.columns)):
         for j in range(len(it.signals)):
-            inside &= sign * _from_wall(it.phi, it.columns[b], it.posteriors[b, j].move) > 0
+            posterior = it.posteriors[b, j]
+            inside &= _place(it.phi, it.columns[b], posterior, posterior.move, 0.0)
     return inside
 
 

@@ -76,6 +76,7 @@ class Posterior:
 
     move: float  # y - q
     d_move: float
+    room: float  # y less the wall that the barrier guards: 0, or for want of it 1
     slope: float  # of D(y, q)
     stiffness: float  # -dG/dy
     G: float  # the estimate whose stability is attained at y
