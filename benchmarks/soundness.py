@@ -9,7 +9,7 @@ from joblib import Parallel, delayed
 
 import pmlearn as pm
 from pmlearn._environments import run_generators
-from pmlearn._run import LARGEST_BLOCK, Match, Monitor
+from pmlearn._run import LARGEST_BLOCK, Match, Monitor, recorded_rounds
 
 SCALED = ("LocalBOBW", "GlobalBOBW", "ExpPM", "ExpPMBOBW")
 LEARNERS = (*SCALED, "TSPM", "PMDMED", "CBP", "FollowTheLeader", "UniformExp3")
@@ -87,12 +87,12 @@ def faults_of(learner: Any, name: str, missed_before: int) -> set[str]:
 def check_run(
     seed: int, game: pm.Game, name: str, scale: float, world: Any, horizon: int
 ) -> Report:
-    """Play one run as a simulation does, and check twenty of its rounds from the outside."""
+    """Play one run as a simulation does, and check each recorded round from the outside."""
     with warnings.catch_warnings(action="ignore", category=pm.GuaranteeWarning):
         learner = getattr(pm, name)(game, horizon, *[scale] * (name in SCALED))
     match, monitor = Match(game, learner, world, *run_generators(seed, 0)), Monitor()
     faults, missed = set(), 0
-    for checkpoint in np.unique(np.linspace(1, horizon, 20).astype(int)).tolist():
+    for checkpoint in recorded_rounds(horizon).tolist():
         while match.rounds < checkpoint:
             match.play(min(checkpoint - match.rounds, LARGEST_BLOCK), monitor)
         faults |= faults_of(learner, name, missed)
@@ -101,14 +101,14 @@ def check_run(
 
 
 def check_game(seed: int, horizon: int) -> list[Report]:
-    """Run every learner in the three worlds: at scale 1, and at one of the other scales."""
+    """Run every learner in the three worlds, at every scale if it has one."""
     game, rng = random_game(seed), np.random.default_rng([seed, 1])
     lengths = horizon, horizon, horizon // 5  # an adaptive world runs in Python
     return [
         check_run(seed, game, name, scale, world, length)
         for world, length in zip(random_worlds(game, rng), lengths, strict=True)
         for name in LEARNERS
-        for scale in ([1.0, rng.choice([0.01, 0.1, 10.0])] if name in SCALED else [1.0])
+        for scale in (SCALES if name in SCALED else [1.0])
     ]
 
 

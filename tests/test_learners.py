@@ -168,7 +168,7 @@ def test_every_learner_is_sound_on_a_random_game(seed):
     reports = check_game(seed, horizon=200)
     assert {report.learner for report in reports} == set(LEARNERS)
     assert [report for report in reports if report.faults] == []
-    assert sum(report.unconverged for report in reports if report.scale >= 1) == 0
+    assert sum(report.unconverged for report in reports) == 0
 
 
 @pytest.mark.parametrize("learner", REGULARIZED)
