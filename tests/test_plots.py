@@ -342,3 +342,16 @@ def test_long_titles_wrap_within_their_panel_and_keep_formulas_whole():
     first, second, _ = (ax.title for ax in figure.axes)
     assert "$a + b + c + d + e = f$" in first.get_text()
     assert not first.get_window_extent().overlaps(second.get_window_extent())
+
+
+@pytest.mark.parametrize(
+    ("slope", "x", "right", "above"),
+    [(-1, 0.5, True, True), (1, 0.5, True, False), (-1, 1.0, False, False)],
+)
+def test_the_label_of_a_point_avoids_the_curve_and_the_edge(slope, x, right, above):
+    points = {"a crossing": (x, slope * x)}
+    figure = plots.curves([0, 1], [0, slope], xlabel="x", ylabel="y", points=points, ylim=(-2, 1))
+    figure._png()
+    (ax,) = figure.axes
+    box, dot = ax.texts[0].get_window_extent(), ax.transData.transform(points["a crossing"])
+    assert (box.x0 > dot[0], box.y1 > dot[1]) == (right, above)

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.patheffects import withStroke
+from matplotlib.text import Annotation
 from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
 
 from pmlearn._checks import Floats
@@ -150,17 +151,35 @@ def draw_regions(ax: Axes, regions: Named) -> None:
             ax.axvspan(low, high, color=color, alpha=0.15, lw=0, zorder=0, label=plain(label))
 
 
+class _PointLabel(Annotation):
+    """A label that takes the first corner of its point which no line crosses."""
+
+    CORNERS = ((1, 1), (1, -1), (-1, 1), (-1, -1))
+
+    def _move(self, across: int, up: int) -> None:
+        self.xyann = 6 * across, 5 * up
+        self.set(ha="left" if across > 0 else "right", va="baseline" if up > 0 else "top")
+
+    def _obstacles(self, ax: Any, renderer: Any) -> int:
+        box = self.get_window_extent(renderer)
+        paths = (line.get_transform().transform_path(line.get_path()) for line in ax.lines)
+        crossed = sum(path.intersects_bbox(box, filled=False) for path in paths if len(path) > 1)
+        return crossed + 2 * (ax.bbox.count_contains(box.corners()) < 4)
+
+    def draw(self, renderer: Any) -> None:
+        obstacles = {}
+        for corner in self.CORNERS:
+            self._move(*corner)
+            obstacles[corner] = self._obstacles(self.axes, renderer)
+        self._move(*min(obstacles, key=obstacles.__getitem__))
+        super().draw(renderer)
+
+
 def draw_points(ax: Axes, points: Named) -> None:
     """Draw labelled dots."""
+    look: dict[str, Any] = {"fontsize": 9.5, "color": INK, "zorder": 7, "clip_on": False, **HALO}
     for label, (x, y) in (points or {}).items():
         ax.plot(x, y, "o", color=INK, markeredgecolor="white", ms=7, zorder=6)
-        ax.annotate(
-            plain(label, 30),
-            (x, y),
-            (6, 5),
-            textcoords="offset points",
-            fontsize=9.5,
-            color=INK,
-            zorder=7,
-            **HALO,
+        ax.add_artist(
+            _PointLabel(plain(label, 30), (x, y), (6, 5), textcoords="offset points", **look)
         )
