@@ -19,7 +19,7 @@ from pmlearn._checks import (
     check_positive,
     check_rates,
 )
-from pmlearn._game import Game
+from pmlearn._game import Game, check_game
 
 __all__ = [
     "exo_value",
@@ -45,11 +45,11 @@ def exo_value(game: Game, q: ArrayLike, beta: ArrayLike, gamma: float) -> float:
         >>> pm.bounds.exo_value(pm.games.apple_tasting(), [0.5, 0.5], beta=16, gamma=4)
         1.0
     """
+    _check_local(game)
     q, beta = check_distribution(q, game.k, "q", "actions"), check_rates(beta, game.k)
     least_beta = beta[list(game.pareto)].min()
     if check_positive(gamma, "gamma") < 2 or least_beta < 4 * game.m * game.k:
         _warn(f"it needs gamma >= 2 and every beta >= 4mk = {4 * game.m * game.k}")
-    _check_local(game)
     with np.errstate(divide="ignore"):
         alpha = np.minimum(q, (1 - q) / (gamma * q))
     return float(_K(game) * game.m**2 * game.k**2 * np.sum(alpha / beta))
@@ -65,6 +65,7 @@ def local_adversarial(game: Game, horizon: ArrayLike) -> Any:
         >>> print(f"{pm.bounds.local_adversarial(pm.games.apple_tasting(), 10**6):,.0f}")
         84,548
     """
+    _check_local(game)
     T, gamma, start = _local_terms(game, horizon)
     return game._loss_unit * ((2 + _K(game)) * game.m * game.k**1.5 * np.sqrt(gamma * T) + start)
 
@@ -88,6 +89,7 @@ def local_stochastic(
         >>> print(f"{pm.bounds.local_stochastic(pm.games.apple_tasting(), 10**6, [0.3, 0.7]):,.0f}")
         54,027
     """
+    _check_local(game)
     _, gamma, start = _local_terms(game, horizon)
     gaps, C = _gaps_and_corruption(game, distribution, corruption)
     others, best = np.sum(1 / gaps), 2 / (np.sqrt(gamma) * gaps.min(initial=np.inf))
@@ -142,15 +144,15 @@ def _horizons(horizon: ArrayLike) -> Floats:
     return T
 
 
-def _warn(reason: str) -> None:
-    warnings.warn(f"This bound is not proved here: {reason}.", GuaranteeWarning, stacklevel=3)
+def _warn(reason: str, stacklevel: int = 3) -> None:
+    warnings.warn(f"This bound is not proved here: {reason}.", GuaranteeWarning, stacklevel)
 
 
 def _check_local(game: Game) -> None:
-    if not game.locally_observable:
+    if not check_game(game).locally_observable:
         raise ValueError(f"Algorithm 1's bounds need local observability. {game.explain()}")
     if game.difficulty == "easy" and (game.degenerate or game.duplicates):
-        _warn("the game has degenerate or duplicate actions")
+        _warn("the game has degenerate or duplicate actions", stacklevel=4)
 
 
 @functools.lru_cache(maxsize=32)
@@ -160,14 +162,13 @@ def _K(game: Game) -> float:
 
 
 def _local_terms(game: Game, horizon: ArrayLike) -> tuple[Floats, Floats, Floats]:
-    _check_local(game)
     T = _horizons(horizon)
     gamma = np.maximum(2, np.log(T))
     return T, gamma, 4 * game.m * game.k**2 * gamma + game.k
 
 
 def _global_terms(game: Game, horizon: ArrayLike) -> tuple[Floats, Floats, Floats]:
-    T, k, c_G = _horizons(horizon), game.k, game.c_G
+    T, k, c_G = _horizons(horizon), check_game(game).k, game.c_G
     log_T = np.maximum(1, np.log(T))
     c_1 = (3 * c_G / (k * log_T)) ** (2 / 3)
     return T, 2 * c_1 * k * log_T + 9 * c_G / (2 * np.sqrt(2 * c_1)), 16 * c_G**2 * k * log_T + k

@@ -56,7 +56,11 @@ def test_a_theorem_that_does_not_apply_is_refused_or_flagged():
         bounds.local_adversarial(HARD, 100)
     with pytest.raises(ValueError, match="tie"):
         bounds.global_stochastic(HARD, 100, [0.5, 0.5])
-    with pytest.warns(pm.GuaranteeWarning, match="degenerate"):
+    with pytest.warns(pm.GuaranteeWarning, match="degenerate") as caught:
         bounds.local_adversarial(pm.games.matching_pennies(0.5), 100)
+    assert caught[0].filename == __file__
+    for bound in (bounds.local_adversarial, bounds.global_adversarial):
+        with pytest.raises(ValueError, match="must be a pm.Game"):
+            bound(EASY.loss, 100)
     with pytest.warns(pm.GuaranteeWarning, match="4mk = 24"):
         bounds.exo_value(EASY, [0.2, 0.3, 0.5], 20, 5)
