@@ -266,14 +266,32 @@ class Adaptive:
     def __repr__(self) -> str:
         return f"Adaptive({getattr(self.choose, '__name__', type(self.choose).__name__)})"
 
-    def _source(self, game: Game, rng: np.random.Generator, past_actions: list[int]) -> Source:
-        """Return a source that gives one round at a time, while the caller extends the list."""
-        choose = copy.deepcopy(self.choose)
+    def _check(self, game: Game, horizon: int) -> None:
+        """Any game will do, until ``choose`` returns an outcome that it lacks."""
 
-        def source(start: int, stop: int) -> Ints:
-            return np.array([check_index(choose(past_actions, rng), game.d, "outcome", start)])
+    def _source(self, game: Game, rng: np.random.Generator) -> Source:
+        return Adversary(self, game, rng)
 
-        return source
+
+class Adversary:
+    """One run of an adaptive world. It gives a round at a time; the caller notes the actions."""
+
+    def __init__(self, world: Adaptive, game: Game, rng: np.random.Generator) -> None:
+        self.choose, self.d, self.rng = copy.deepcopy(world.choose), game.d, rng
+        self.past_actions: list[int] = []
+
+    def __call__(self, start: int, stop: int) -> Ints:
+        outcome = self.choose(self.past_actions, self.rng)
+        return np.array([check_index(outcome, self.d, "outcome", start)])
+
+
+def check_environment(environment: Environment | Adaptive) -> Environment | Adaptive:
+    """Return an argument that must be one of the worlds above."""
+    if not isinstance(environment, Environment | Adaptive):
+        raise ValueError(
+            f"environment must be a world such as pm.Stochastic([0.9, 0.1]), not {environment!r}"
+        )
+    return environment
 
 
 def check_index(value: object, count: int, kind: str, rounds_before: int) -> int:

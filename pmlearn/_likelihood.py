@@ -8,57 +8,45 @@ import math
 
 import numpy as np
 
-from pmlearn._checks import Floats, Ints
-from pmlearn._game import Game
+from pmlearn._checks import Floats
 from pmlearn._jit import inner_kernel, kernel
+from pmlearn._signals import Signals
 
 MAX_STEPS = 60  # Newton steps at one barrier weight; about five are usual
 
 
-class Signals:
-    """The signal matrices of all actions, stacked: row j is one symbol of action ``action[j]``."""
+def divergences(signals: Signals, nu: Floats, u: Floats) -> Floats:
+    """Return KL(S_a nu, S_a u) for every action, accurately even when u is close to nu."""
+    p, terms = signals.S @ nu, signals.S @ u
+    ratio = terms[p > 0] / p[p > 0]
+    terms[p > 0] = p[p > 0] * (ratio - 1 - np.log(ratio))
+    return signals.totals(terms)
 
-    def __init__(self, game: Game) -> None:
-        blocks = [game.signal_matrix(a) for a in range(game.k)]
-        self.S: Floats = np.vstack(blocks, dtype=float)
-        self.action: Ints = np.repeat(np.arange(game.k), [len(block) for block in blocks])
-        self.first_row: Ints = np.searchsorted(self.action, np.arange(game.k))
 
-    def totals(self, rows: Floats) -> Floats:
-        """Sum one number a row into one number an action."""
-        return np.add.reduceat(rows, self.first_row)
+def fit(
+    signals: Signals, counts: Floats, barrier: float, plane: Floats | None = None
+) -> tuple[Floats, bool]:
+    """Maximize ``sum((counts + barrier) * log(S @ u)) + barrier * sum(log(u))`` on the simplex.
 
-    def divergences(self, nu: Floats, u: Floats) -> Floats:
-        """Return KL(S_a nu, S_a u) for every action, accurately even when u is close to nu."""
-        p, terms = self.S @ nu, self.S @ u
-        ratio = terms[p > 0] / p[p > 0]
-        terms[p > 0] = p[p > 0] * (ratio - 1 - np.log(ratio))
-        return self.totals(terms)
-
-    def fit(
-        self, counts: Floats, barrier: float, plane: Floats | None = None
-    ) -> tuple[Floats, bool]:
-        """Maximize ``sum((counts + barrier) * log(S @ u)) + barrier * sum(log(u))`` on the simplex.
-
-        With ``plane``, which must have entries of both signs, u also has ``plane @ u = 0``.
-        Returns u, which is positive and feasible in any case, and whether Newton converged.
-        """
-        rows, d = self.S.shape
-        u, equations = np.ones(d), np.ones((1, d))
-        if plane is not None:
-            u[plane > 0] = -plane[plane < 0].sum() / plane[plane > 0].sum()
-            equations = np.vstack([equations, plane])
-        u /= u.sum()
-        # The variables are v = (u, S u), tied together by C v = constant.
-        C = np.zeros((len(equations) + rows, d + rows))
-        C[:, :d] = np.vstack([equations, self.S])
-        C[len(equations) :, d:] = -np.eye(rows)
-        v = np.concatenate([u, self.S @ u])
-        weight = np.concatenate([np.zeros(d), counts])
-        # price @ v is constant. Subtracting it keeps the gradient, and its rounding error, small.
-        price = np.concatenate([np.zeros(d), self.totals(counts)[self.action]])
-        converged = follow_central_path(C, v, weight, price, barrier, C.copy(), v.copy(), v.copy())
-        return v[:d] / v[:d].sum(), converged
+    With ``plane``, which must have entries of both signs, u also has ``plane @ u = 0``.
+    Returns u, which is positive and feasible in any case, and whether Newton converged.
+    """
+    rows, d = signals.S.shape
+    u, equations = np.ones(d), np.ones((1, d))
+    if plane is not None:
+        u[plane > 0] = -plane[plane < 0].sum() / plane[plane > 0].sum()
+        equations = np.vstack([equations, plane])
+    u /= u.sum()
+    # The variables are v = (u, S u), tied together by C v = constant.
+    C = np.zeros((len(equations) + rows, d + rows))
+    C[:, :d] = np.vstack([equations, signals.S])
+    C[len(equations) :, d:] = -np.eye(rows)
+    v = np.concatenate([u, signals.S @ u])
+    weight = np.concatenate([np.zeros(d), counts])
+    # price @ v is constant. Subtracting it keeps the gradient, and its rounding error, small.
+    price = np.concatenate([np.zeros(d), signals.totals(counts)[signals.action]])
+    converged = follow_central_path(C, v, weight, price, barrier, C.copy(), v.copy(), v.copy())
+    return v[:d] / v[:d].sum(), converged
 
 
 @kernel

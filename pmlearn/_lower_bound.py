@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from pmlearn._checks import ConvergenceWarning, Floats, check_distribution
 from pmlearn._game import Game, check_game
-from pmlearn._likelihood import Signals
+from pmlearn._likelihood import divergences, fit
+from pmlearn._signals import Signals
 
 TIE = 1e-9  # a gap below this share of the two actions' largest loss difference is a tie
 MAX_ROUNDS = 200  # of cutting planes
@@ -120,9 +121,9 @@ class ExplorationProblem:
         barrier = 0.1 * self.tol / (len(counts) + len(self.nu))
         least = np.inf
         for plane in self.planes:
-            u, converged = self.signals.fit(counts, barrier, plane)
+            u, converged = fit(self.signals, counts, barrier, plane)
             self.converged &= converged
-            self.cuts.append(self.signals.divergences(self.nu, u))
+            self.cuts.append(divergences(self.signals, self.nu, u))
             least = min(least, float(rates @ self.cuts[-1]))
         return least
 

@@ -1,7 +1,6 @@
 """What a simulation returns."""
 
 import csv
-import html
 import io
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from pmlearn._checks import Floats, Ints
 from pmlearn._environments import Adaptive, Environment, Stochastic
 from pmlearn._game import Game
 from pmlearn._run import Run, recorded_rounds
+from pmlearn._tables import escape
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -113,8 +113,7 @@ class Comparison(dict[str, Result]):
         def row(tag: str, cells: Iterable[str]) -> str:
             # The classes stop Sphinx's and Jupyter's MathJax from reading a name as a formula.
             opening = f'<{tag} class="tex2jax_ignore mathjax_ignore">'
-            texts = (html.escape(cell).replace("$", "<span>$</span>") for cell in cells)
-            return f"<tr>{''.join(f'{opening}{text}</{tag}>' for text in texts)}</tr>"
+            return f"<tr>{''.join(f'{opening}{escape(cell)}</{tag}>' for cell in cells)}</tr>"
 
         head = row("th", ["Learner", "Regret ± standard error", "Rounds", "Runs"])
         body = (

@@ -107,21 +107,21 @@ class Match:
     ) -> None:
         self.game, self.learner, self.rng, self.rounds = game, learner, rng, 0
         self.met = np.zeros((game.k, game.d), dtype=np.int64)  # how often a met x
-        self.past_actions: list[int] | None = None
-        if isinstance(environment, Adaptive):
-            self.past_actions = []
-            self.source = environment._source(game, world_rng, self.past_actions)
-        else:
-            self.source = environment._source(game, world_rng)
+        self.source = environment._source(game, world_rng)
+        self.past_actions: list[int] | None = getattr(self.source, "past_actions", None)
         self.is_compiled = self.past_actions is None and _is_built_in(learner, game)
 
     def play(self, size: int, monitor: Monitor) -> None:
-        """Play the next ``size`` rounds."""
+        """Play the next ``size`` rounds. If the study is stopped, none of them may count."""
         start, actions = self.rounds, np.empty(size, dtype=np.int64)
         is_adaptive = self.past_actions is not None
         outcomes = np.empty_like(actions) if is_adaptive else self.source(start, start + size)
         if self.is_compiled:
-            self.learner._play_block(outcomes, self.rng, actions)  # type: ignore[attr-defined]
+            t = 0
+            while t < size:
+                if monitor.stopped.is_set():
+                    return
+                t += self.learner._play_block(outcomes[t:], self.rng, actions[t:])  # type: ignore[attr-defined]
         else:
             with monitor.interpreter:
                 self._play_in_python(outcomes, actions)

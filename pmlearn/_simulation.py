@@ -9,8 +9,9 @@ from typing import Any
 
 from pmlearn._checks import ConvergenceWarning, check_count
 from pmlearn._compiling import CompilerWatch
-from pmlearn._environments import Adaptive, Environment
+from pmlearn._environments import Adaptive, Environment, check_environment
 from pmlearn._game import Game, check_game
+from pmlearn._interrupts import reliable_interrupts
 from pmlearn._learners.protocol import Factory, Learner
 from pmlearn._results import Comparison, Result, collect
 from pmlearn._run import Monitor, Run, play_run, recorded_rounds
@@ -121,17 +122,12 @@ class Study:
         check_game(game)
         if not isinstance(learners, Mapping) or not learners:
             raise ValueError("learners must be a dictionary such as {'Algorithm 1': pm.LocalBOBW}")
-        if not isinstance(environment, Environment | Adaptive):
-            raise ValueError(
-                f"environment must be a world such as pm.Stochastic([...]), not {environment!r}"
-            )
-        self.game, self.environment = game, environment
+        self.game, self.environment = game, check_environment(environment)
         self.learners = {str(name): factory for name, factory in learners.items()}
         self.horizon, self.runs = check_count(horizon, "horizon"), check_count(runs, "runs")
         self.seed = check_count(seed, "seed", least=0)
         self._check_size()
-        if isinstance(environment, Environment):
-            environment._check(game, self.horizon)
+        environment._check(game, self.horizon)
         with warnings.catch_warnings(record=True) as self.caught:
             warnings.simplefilter("always")
             checked = [self._check_learner(*item) for item in self.learners.items()]
@@ -190,7 +186,7 @@ class Study:
         )
         parallel = Parallel(n_jobs, prefer="threads", return_as="generator_unordered", batch_size=1)
         try:
-            with bar, self._compiler:
+            with bar, self._compiler, reliable_interrupts():
                 for task, run in parallel(jobs):
                     if run is not None:
                         self._report(bar, task, 0, run)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import html
 from collections.abc import Callable, Sequence
 from functools import partial
-from html import escape
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -125,19 +125,19 @@ def as_text(game: Game) -> str:
     return "\n\n".join(blocks)
 
 
-def _html(text: str) -> str:
+def escape(text: str) -> str:
     """Escape text; a dollar sign in an element of its own cannot open a formula."""
-    return escape(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+    return html.escape(text).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
 
 
 def as_html(game: Game) -> str:
     """Both tables side by side, in the colours of the page around them."""
     tables = []
     for header, *rows in _grids(game):
-        head = "".join(f'<th scope="col">{_html(text)}</th>' for text in header)
+        head = "".join(f'<th scope="col">{escape(text)}</th>' for text in header)
         body = "".join(
-            f'<tr><th scope="row">{_html(action)}</th>'
-            + "".join(f"<td>{_html(text)}</td>" for text in entries)
+            f'<tr><th scope="row">{escape(action)}</th>'
+            + "".join(f"<td>{escape(text)}</td>" for text in entries)
             + "</tr>"
             for action, *entries in rows
         )
@@ -147,5 +147,5 @@ def as_html(game: Game) -> str:
     name, size = _heading(game)
     return (
         f'<div class="pm-game tex2jax_ignore mathjax_ignore"><style>{STYLE}</style>'
-        f'<b>{_html(name)}</b> ({size})<div class="pm-tables">{"".join(tables)}</div></div>'
+        f'<b>{escape(name)}</b> ({size})<div class="pm-tables">{"".join(tables)}</div></div>'
     )

@@ -33,7 +33,9 @@ def rounds(learner, outcomes):
 def in_blocks(learner, outcomes, cuts=()):
     rng, actions = np.random.default_rng(1), np.full(len(outcomes), -1)
     for block, played in zip(np.split(outcomes, cuts), np.split(actions, cuts), strict=True):
-        learner._play_block(block, rng, played)
+        t = 0
+        while t < len(block):
+            t += learner._play_block(block[t:], rng, played[t:])
     return actions
 
 

@@ -5,17 +5,21 @@ import csv
 import io
 import itertools
 import os
+import signal
 import subprocess
 import sys
 import threading
+import time
 import tracemalloc
 
 import joblib
+import llvmlite.binding as llvm
 import numpy as np
 import pandas as pd
 import pytest
 
 import pmlearn as pm
+from pmlearn._run import Match, Monitor
 
 GAME, WORLD = pm.games.matching_pennies(0.25), pm.Stochastic([0.9, 0.1])
 PHASES = [[0.9, 0.1], [0.2, 0.8]]
@@ -162,6 +166,40 @@ def test_an_interrupt_keeps_the_finished_runs(n_jobs):
     np.testing.assert_array_equal(
         kept.regret[0], pm.simulate(GAME, pm.GlobalBOBW, WORLD, 10**5, 1).regret[0]
     )
+
+
+def test_an_interrupt_is_not_lost_inside_the_compiler():
+    class Compiles(Cycle):
+        def act(self, rng):
+            machine = llvm.Target.from_default_triple().create_target_machine()
+            engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+            engine.set_object_cache(lambda *_: signal.raise_signal(signal.SIGINT))
+            engine.finalize_object()
+            for _ in range(500):  # until the interrupt comes back
+                time.sleep(0.01)
+            return 0
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    usual = signal.getsignal(signal.SIGINT)
+    with pytest.raises(pm.Interrupted):
+        pm.simulate(GAME, Compiles, WORLD, horizon=1, runs=1, n_jobs=1)
+    assert signal.getsignal(signal.SIGINT) is usual
+
+
+@pytest.mark.filterwarnings("ignore::pmlearn.GuaranteeWarning")
+def test_a_stop_is_heard_between_two_plans():
+    monitor, plans = Monitor(), []
+
+    class Stopped(pm.TSPM):
+        def _plan(self):
+            super()._plan()
+            plans.append(1)
+            monitor.stopped.set()
+
+    match = Match(GAME, Stopped(GAME, 1000), WORLD, *np.random.default_rng(0).spawn(2))
+    match.play(1000, monitor)
+    assert (len(plans), match.rounds) == (1, 0)
 
 
 def test_a_solver_that_falls_short_is_counted_and_reported():

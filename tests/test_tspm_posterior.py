@@ -6,7 +6,7 @@ from scipy import stats
 
 import pmlearn as pm
 from pmlearn._learners.posterior import draw, prior, retune
-from pmlearn._likelihood import Signals
+from pmlearn._signals import Signals
 
 both_samplers = pytest.mark.parametrize("tries", [0, 1, 10])
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from pmlearn._checks import Floats, Ints
 from pmlearn._exo.objective import dual_bound
-from pmlearn._exo.state import signals
 from pmlearn._game import Game
 from pmlearn._potentials import Potential
+from pmlearn._signals import Signals
 
 
 def entropy_cost(q: Any, g: Any, weight: Any) -> tuple[Any, list[Any]]:
@@ -29,8 +29,8 @@ class ConeProgram:
 
     def __init__(self, game: Game, support: Ints, phi: Potential, floor: float) -> None:
         self.game, self.support, self.phi, self.floor = game, support, phi, floor
-        action, symbol = signals(game)
-        self.shows = (game.symbols[action] == symbol[:, None]).T.astype(float)  # [x, signal]
+        signals = Signals(game)
+        self.action, self.shows = signals.action, signals.S.T  # shows[x, signal]
         L = game.unit_loss
         q = self.q = cp.Parameter(game.k, nonneg=True)
         beta = self.beta = cp.Parameter(game.k, nonneg=True)
@@ -47,9 +47,9 @@ class ConeProgram:
             column: Any = 0
             for i, weight in enumerate(phi._weights):
                 if weight > 0:
-                    g = cp.Variable(len(action))
+                    g = cp.Variable(len(self.action))
                     near, signed = (q[b], g) if i < 2 else (1 - q[b], -g)
-                    cost, cone = costs[i](near, signed, weight * beta[b] * p[action])
+                    cost, cone = costs[i](near, signed, weight * beta[b] * p[self.action])
                     stability, column, cones = stability + cost, column + g, cones + cone
             self.G.append(column)
 
@@ -80,7 +80,7 @@ class ConeProgram:
         spare = np.maximum(self.p.value - self.floor * q, 1e-14)
         p = self.floor * q + (1 - self.floor) * spare / spare.sum()
         G, L = np.array([G_b.value for G_b in self.G]), self.game.unit_loss[self.support]
-        leader, weight = q[self.support].argmax(), np.sqrt(p[signals(self.game)[0]])
+        leader, weight = q[self.support].argmax(), np.sqrt(p[self.action])
         for scaling in (weight, np.ones_like(weight)):  # likely signals first, then any remainder
             bias = (G - G[leader]) @ self.shows.T - (L - L[leader])
             G -= scaling * np.linalg.lstsq(self.shows * scaling, bias.T, rcond=None)[0].T

@@ -33,7 +33,6 @@ def solve(solver: Solver, q: Floats, beta: Floats) -> None:
     for attempt in range(0 if is_warm else 1, len(ATTEMPTS)):
         (steps, shrink, reach), tau = ATTEMPTS[attempt], final
         if attempt > 0:
-            status.cold_starts += 1
             tau = _start_cold(it, leader, final)
         for _ in range(steps):
             status.steps += 1

@@ -16,6 +16,7 @@ from pmlearn._bregman import Weights
 from pmlearn._checks import Floats, Ints
 from pmlearn._exo.linear import Basis, new_basis
 from pmlearn._game import Game
+from pmlearn._signals import Signals
 
 Row = TypeVar("Row", covariant=True)
 Index = np.uint32  # unsigned, which spares numba its test for negative indices
@@ -92,7 +93,6 @@ class Status:
     scale: float
     leader: int
     steps: int
-    cold_starts: int
     unconverged: int
 
 
@@ -146,14 +146,14 @@ def new_solver(
     game: Game, support: Sequence[int], phi: Weights, floor: float, tol: float
 ) -> Solver:
     """Lay out a solver for distributions q that are positive exactly on ``support``."""
-    action, symbol = signals(game)
+    signals = Signals(game)
+    action, symbol, shows = signals.action, signals.symbol, signals.S
     k, d, n, count = game.k, game.d, len(support), len(action)
-    shows = (game.symbols[action] == symbol[:, None]).astype(float)
     signal_vectors = shows[:, _independent_columns(shows)]
     outcome_vectors = _outcome_features(shows, game.unit_loss)
     r, rho = signal_vectors.shape[1], outcome_vectors.shape[1]
     width, zeros = r + rho + k + 1, np.zeros
-    signal = np.searchsorted(action, np.arange(k))[:, None] + game.symbols
+    signal = signals.first[:, None] + game.symbols
     iterate = Iterate(
         phi,
         floor,
@@ -188,16 +188,11 @@ def _table(row: type[Row], *shape: int, **fields: Any) -> Table[Row]:
     return table
 
 
-def signals(game: Game) -> tuple[Ints, Ints]:
-    """List every signal as an action and a symbol number."""
-    action, symbol = np.nonzero(np.arange(game.m) <= game.symbols.max(axis=1)[:, None])
-    return np.ascontiguousarray(action), symbol
-
-
 def full_estimator(game: Game, support: Sequence[int], columns: Floats) -> Floats:
     """Spread ``columns[b, j]`` into G[a, symbol, b], unbiased for every Pareto action."""
     G, first, pareto = np.zeros((game.k, game.m, game.k)), support[0], list(game.pareto)
-    action, symbol = signals(game)
+    signals = Signals(game)
+    action, symbol = signals.action, signals.symbol
     differences = game.G0[action, symbol][:, pareto] - game.G0[action, symbol, first][:, None]
     G[action[:, None], symbol[:, None], pareto] = columns[0][:, None] + differences
     G[action[:, None], symbol[:, None], list(support)] = columns.T

@@ -10,14 +10,8 @@ from pmlearn._exo.state import Solver
 from pmlearn._game import Game
 from pmlearn._jit import kernel, pasted_kernel
 from pmlearn._learners.protocol import sample
-from pmlearn._learners.regularized import (
-    LEAST_WEIGHT,
-    RegularizedLearner,
-    Round,
-    add_estimate,
-    explore_by_optimization,
-    exponential_weights,
-)
+from pmlearn._learners.regularized import LEAST_WEIGHT, RegularizedLearner, explore_by_optimization
+from pmlearn._learners.round import Round, add_estimate, exponential_weights
 from pmlearn._potentials import Potential
 
 
@@ -89,5 +83,5 @@ class ExpPM(RegularizedLearner):
         super().__init__(game, horizon, scale)
         self._warn(*self._failed_assumptions(needs_local=False))
         B = float(game.m * game.k**2) if eta is None else 1 / check_positive(eta, "eta")
-        round_ = self._new_round(Potential(shannon=1), floor=0.0)
+        round_ = self._new_exo_round(Potential(shannon=1), floor=0.0)
         self._state = State(round_, self._solver, B, eta is None, self.scale, np.ones(1))

@@ -12,15 +12,8 @@ from pmlearn._ftrl import leader_and_rest
 from pmlearn._game import Game
 from pmlearn._jit import kernel, pasted_kernel
 from pmlearn._learners.protocol import sample
-from pmlearn._learners.regularized import (
-    LEAST_WEIGHT,
-    RegularizedLearner,
-    Round,
-    add_estimate,
-    explore_by_optimization,
-    exponential_weights,
-    mix_uniform,
-)
+from pmlearn._learners.regularized import LEAST_WEIGHT, RegularizedLearner, explore_by_optimization
+from pmlearn._learners.round import Round, add_estimate, exponential_weights, mix_uniform, new_round
 from pmlearn._potentials import Potential
 
 
@@ -161,10 +154,10 @@ class ExpPMBOBW(RegularizedLearner):
         log_T, log_Pi = max(1.0, math.log(self.horizon)), math.log(max(2, len(game._support)))
         if self.form == "local":
             c_1 = m * k**1.5 * math.sqrt(log_T / log_Pi) / 4
-            round_ = self._new_round(Potential(shannon=1), floor=1 / (2 * k))
+            round_ = self._new_exo_round(Potential(shannon=1), floor=1 / (2 * k))
             numbers = np.array([[c_1], [0.0], [1.0]])
             self._state = Local(round_, self._solver, c_1, 2.0 * m * k**2, self.scale, *numbers)
         else:
             c_1, c_2 = (c_G**2 * log_T * (log_Pi + log_T)) ** (1 / 3), c_G * math.sqrt(log_T) / 4
             numbers = np.array([[max(c_2, 2 * c_G)], [0.0], [0.0], [0.0], [c_1]])
-            self._state = Global(self._new_round(), c_G, c_1, c_2, self.scale, *numbers)
+            self._state = Global(new_round(game), c_G, c_1, c_2, self.scale, *numbers)

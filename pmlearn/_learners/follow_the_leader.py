@@ -1,25 +1,40 @@
 """A teaching baseline: play the action that looks best so far."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pmlearn._checks import Ints
 from pmlearn._game import Game
 from pmlearn._jit import kernel
-from pmlearn._learners.uniform_mixing import (
-    State,
-    UniformMixing,
+from pmlearn._learners.protocol import sample
+from pmlearn._learners.round import (
+    Round,
+    RoundLearner,
+    add_estimate,
     check_exploration,
-    leader,
-    mix_and_sample,
-    update,
+    mix_uniform,
+    new_round,
 )
+
+
+class State(NamedTuple):
+    round: Round
+    gamma: float
 
 
 @kernel
 def choose(s: State, rng: np.random.Generator) -> int:
-    s.q.fill(0.0)
-    s.q[leader(s)] = 1.0
-    return mix_and_sample(s, rng)
+    r = s.round
+    r.q.fill(0.0)
+    r.q[np.argmin(r.cumulative_loss)] = 1.0
+    mix_uniform(r, s.gamma)
+    return sample(r.p, rng)
+
+
+@kernel
+def update(s: State, action: int, symbol: int) -> None:
+    add_estimate(s.round, action, symbol)
 
 
 @kernel
@@ -29,7 +44,7 @@ def play(s: State, symbols: Ints, outcomes: Ints, rng: np.random.Generator, acti
         update(s, a, symbols[a, x])
 
 
-class FollowTheLeader(UniformMixing):
+class FollowTheLeader(RoundLearner):
     r"""Follow the leader on estimated losses, with a little forced exploration.
 
     .. math::
@@ -53,9 +68,14 @@ class FollowTheLeader(UniformMixing):
         array([0.9, 0.1])
     """
 
-    _choose, _play = choose, play
+    _choose, _update, _play = choose, update, play
 
     def __init__(self, game: Game, horizon: int, *, exploration: float | None = None) -> None:
         super().__init__(game, horizon)
         gamma = self.horizon ** (-1 / 3) if exploration is None else check_exploration(exploration)
-        self._start(gamma, eta=np.inf)
+        self._state = State(new_round(game), 0.0 if game.difficulty == "trivial" else gamma)
+
+    @property
+    def exploration(self) -> float:
+        """The probability of playing a uniformly drawn action."""
+        return self._state.gamma

@@ -11,7 +11,8 @@ from pmlearn._ftrl import update_ftrl
 from pmlearn._game import Game
 from pmlearn._jit import kernel
 from pmlearn._learners.protocol import sample
-from pmlearn._learners.regularized import RegularizedLearner, Round, add_estimate, mix_uniform
+from pmlearn._learners.regularized import RegularizedLearner
+from pmlearn._learners.round import Round, add_estimate, mix_uniform, new_round
 from pmlearn._potentials import Potential
 
 
@@ -96,4 +97,4 @@ class GlobalBOBW(RegularizedLearner):
         phi = Potential(log_barrier=1, complement_log_barrier=1)
         c_1 = (3 * game.c_G / (game.k * max(1.0, math.log(self.horizon)))) ** (2 / 3)
         z_sum = np.array([float(game.k)])
-        self._state = State(self._new_round(), phi._weights, game.c_G, c_1, self.scale, z_sum)
+        self._state = State(new_round(game), phi._weights, game.c_G, c_1, self.scale, z_sum)

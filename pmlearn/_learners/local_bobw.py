@@ -12,12 +12,8 @@ from pmlearn._ftrl import update_ftrl
 from pmlearn._game import Game
 from pmlearn._jit import kernel, pasted_kernel
 from pmlearn._learners.protocol import sample
-from pmlearn._learners.regularized import (
-    RegularizedLearner,
-    Round,
-    add_estimate,
-    explore_by_optimization,
-)
+from pmlearn._learners.regularized import RegularizedLearner, explore_by_optimization
+from pmlearn._learners.round import Round, add_estimate
 from pmlearn._potentials import Potential
 
 
@@ -94,7 +90,7 @@ class LocalBOBW(RegularizedLearner):
         self._warn(*self._failed_assumptions(needs_local=True))
         gamma = max(2.0, math.log(self.horizon))
         phi = Potential(log_barrier=1, complement_shannon=gamma)
-        round_ = self._new_round(phi, floor=0.5)
+        round_ = self._new_exo_round(phi, floor=0.5)
         alpha_0 = np.full(len(round_.q), gamma**-1.5 + 1e-6)
         c = 2.0 * game.m * game.k
         self._state = State(round_, self._solver, phi._weights, gamma, c, self.scale, alpha_0)

@@ -28,11 +28,10 @@ class PlanningLearner(CompiledLearner):
         self._refresh()
         return super().act(rng)
 
-    def _play_block(self, outcomes: Ints, rng: np.random.Generator, actions: Ints) -> None:
-        t = 0
-        while t < len(outcomes):
-            self._refresh()
-            t += type(self)._play(self._state, self._symbols, outcomes[t:], rng, actions[t:])
+    def _play_block(self, outcomes: Ints, rng: np.random.Generator, actions: Ints) -> int:
+        """Play only until the next plan is due: plans can be slow, and a stop must be heard."""
+        self._refresh()
+        return type(self)._play(self._state, self._symbols, outcomes, rng, actions)
 
     def _refresh(self) -> None:
         if self._state.stale[0]:

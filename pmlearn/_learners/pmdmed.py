@@ -9,15 +9,16 @@ from pmlearn._checks import Floats, Ints, check_positive
 from pmlearn._game import Game
 from pmlearn._jit import inner_kernel, kernel
 from pmlearn._learners.planning import Flags, PlanningLearner
-from pmlearn._likelihood import Signals
+from pmlearn._likelihood import fit
 from pmlearn._lower_bound import ExplorationProblem
+from pmlearn._signals import Signals
 
 GROWTH = 1.1  # plan again once some action's count has grown by this factor
 
 
 class State(NamedTuple):
     c: float
-    first_row: Ints
+    first_signal: Ints
     t: Ints
     n: Floats  # (k,) plays
     counts: Floats  # of each symbol of each action
@@ -40,7 +41,7 @@ def choose(s: State, rng: np.random.Generator) -> int:
 def update(s: State, action: int, symbol: int) -> None:
     s.t[0] += 1
     s.n[action] += 1
-    s.counts[s.first_row[action] + symbol] += 1
+    s.counts[s.first_signal[action] + symbol] += 1
     s.listed[action] = False
     if first(s.listed) < 0:
         for a in range(len(s.n)):
@@ -102,7 +103,7 @@ class PMDMED(PlanningLearner):
         self._signals = Signals(game)
         self._state = s = State(
             c=0.0 if game.difficulty == "trivial" else c,
-            first_row=self._signals.first_row,
+            first_signal=self._signals.first,
             t=np.zeros(1, np.int64),
             n=np.zeros(game.k),
             counts=np.zeros(len(self._signals.S)),
@@ -117,7 +118,7 @@ class PMDMED(PlanningLearner):
 
     def _plan(self) -> None:
         s = self._state
-        nu, converged = self._signals.fit(s.counts, barrier=1e-3)
+        nu, converged = fit(self._signals, s.counts, barrier=1e-3)
         problem = ExplorationProblem(self.game, self._signals, nu, margin=1e-4, tol=0.05)
         so_far = np.where(problem.free, 0, s.n / math.log(s.t[0] + 1))
         s.rates[:] = 0 if problem.evidence(so_far) >= 1 else problem.solve(so_far)

@@ -12,7 +12,8 @@ import numpy as np
 
 from pmlearn._checks import Floats, Ints
 from pmlearn._jit import inner_kernel, kernel
-from pmlearn._likelihood import Signals
+from pmlearn._likelihood import fit
+from pmlearn._signals import Signals
 
 GROWTH = 1.25  # retune once some symbol's count, plus one, has grown by this factor
 
@@ -22,7 +23,7 @@ class Posterior(NamedTuple):
     tries: int
     S: Floats  # (rows, d): one row for each symbol of each action
     action: Ints  # (rows,)
-    first_row: Ints  # (k,)
+    first_signal: Ints  # (k,)
     n: Floats  # (k,) plays
     counts: Floats  # (rows,)
     # Set by retune. Old values slow the samplers down, but do not change what they draw.
@@ -30,9 +31,7 @@ class Posterior(NamedTuple):
     weight: Floats  # (rows,): the proposal is the prior times exp(-weight @ (f - S u)**2 / 2)
     gain: Floats  # (d, rows): its mean is offset + gain @ f
     offset: Floats
-    spread: (
-        Floats  # (d, d - 1): a root of its covariance, lower triangular to let propose stop early
-    )
+    spread: Floats  # (d, d - 1): a root of its covariance, triangular so that propose stops early
     axes: Floats  # (d - 1, d): directions in which the posterior is nearly independent
     # The last draw, and workspace.
     u: Floats
@@ -44,13 +43,13 @@ class Posterior(NamedTuple):
 
 def prior(signals: Signals, precision: float, tries: int) -> Posterior:
     """Return the posterior before any data. It needs ``retune`` before the first draw."""
-    (rows, d), k = signals.S.shape, len(signals.first_row)
+    (rows, d), k = signals.S.shape, len(signals.first)
     shapes = {"n": k, "gain": (d, rows), "spread": (d, d - 1), "axes": (d - 1, d)}
     shapes |= dict.fromkeys(["offset", "proposal", "noise"], d)
     shapes |= dict.fromkeys(["counts", "tuned_counts", "weight", "f", "slope"], rows)
     zeros = {name: np.zeros(shape) for name, shape in shapes.items()}  # type: ignore[call-overload]
     u = np.full(d, 1 / d)
-    return Posterior(precision, tries, signals.S, signals.action, signals.first_row, u=u, **zeros)
+    return Posterior(precision, tries, signals.S, signals.action, signals.first, u=u, **zeros)
 
 
 def retune(s: Posterior, signals: Signals) -> None:
@@ -61,7 +60,7 @@ def retune(s: Posterior, signals: Signals) -> None:
     s.spread[:] = _covariance_root(np.sqrt(s.weight)[:, None] * s.S, s.precision**0.5 * identity)
     s.gain[:] = s.spread @ ((s.S @ s.spread).T * s.weight)
     s.offset[:] = 1 / len(s.u) - s.gain @ s.S.mean(axis=1)
-    centre, _ = signals.fit(s.counts, barrier=1.0)  # any centre is valid; a good one mixes fast
+    centre, _ = fit(signals, s.counts, barrier=1.0)  # any centre is valid; a good one mixes fast
     curvature = (np.sqrt(s.counts) / (s.S @ centre))[:, None] * s.S
     root = _covariance_root(curvature, np.sqrt(centre**-2 + s.precision) * identity)
     # Rotate, to part the directions that the data confine from those that the boundary does.
@@ -79,7 +78,7 @@ def _covariance_root(*blocks: Floats) -> Floats:
 @inner_kernel
 def record(s: Posterior, action: int, symbol: int) -> bool:
     """Count one symbol, and tell whether it is time to retune."""
-    row = s.first_row[action] + symbol
+    row = s.first_signal[action] + symbol
     s.n[action] += 1
     s.counts[row] += 1
     return s.counts[row] + 1 > GROWTH * (s.tuned_counts[row] + 1)

@@ -72,9 +72,10 @@ class CompiledLearner:
         type(self)._update(self._state, action, number)
         self._pending = None
 
-    def _play_block(self, outcomes: Ints, rng: np.random.Generator, actions: Ints) -> None:
-        """Play one round for each outcome in compiled code, and fill in ``actions``."""
+    def _play_block(self, outcomes: Ints, rng: np.random.Generator, actions: Ints) -> int:
+        """Play the outcomes in compiled code, fill in ``actions``, and say how many were played."""
         type(self)._play(self._state, self._symbols, outcomes, rng, actions)
+        return len(outcomes)
 
     def _warn(self, *failed_assumptions: str | None) -> None:
         """Warn once, naming every assumption of the learner's theorem that does not hold."""

@@ -1,16 +1,15 @@
-"""What the FTRL learners share: the numbers of a round, and the steps that they all take."""
+"""What the four FTRL learners share: exploration by optimization, a scale, and their traces."""
 
-import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from pmlearn._checks import Floats, Ints, check_positive
+from pmlearn._checks import Floats, check_positive
 from pmlearn._exo.newton import solve
-from pmlearn._exo.state import Solver, full_estimator, new_solver, signals
+from pmlearn._exo.state import Solver, full_estimator, new_solver
 from pmlearn._game import Game
-from pmlearn._jit import inner_kernel, pasted_kernel
-from pmlearn._learners.protocol import CompiledLearner
+from pmlearn._jit import pasted_kernel
+from pmlearn._learners.round import Round, RoundLearner, new_round
 from pmlearn._observability import Observers
 from pmlearn._potentials import Potential
 
@@ -19,50 +18,6 @@ EXO_TOLERANCE = 1e-3
 # Exponential weights underflow. ExO is given at least this much on each action, which can only
 # overstate the stability of a smaller weight, and costs about this much regret a round.
 LEAST_WEIGHT = 1e-9
-
-
-class Round(NamedTuple):
-    """The numbers of one round. ``b`` counts the Pareto actions, one of each set of duplicates."""
-
-    support: Ints  # [b]: the action
-    first_signal: Ints  # [a]: action a's symbol s is signal first_signal[a] + s
-    cumulative_loss: Floats  # [b]
-    beta: Floats  # [b]
-    q: Floats  # [b]
-    p: Floats  # [a]
-    G: Floats  # [b, signal]
-    work: Floats
-
-
-@inner_kernel
-def add_estimate(r: Round, action: int, symbol: int) -> None:
-    """Add this round's estimate of the losses, G(action, symbol) / p[action]."""
-    for b in range(len(r.q)):
-        r.cumulative_loss[b] += r.G[b, r.first_signal[action] + symbol] / r.p[action]
-
-
-@inner_kernel
-def mix_uniform(r: Round, rate: float) -> None:
-    """Set p = (1 - rate) q + rate / k."""
-    for a in range(len(r.p)):
-        r.p[a] = rate / len(r.p)
-    for b, a in enumerate(r.support):
-        r.p[a] += (1 - rate) * r.q[b]
-
-
-@inner_kernel
-def exponential_weights(r: Round, beta: float) -> float:
-    """Set q by FTRL with the Shannon entropy, and return the entropy of q."""
-    least, total, mean = math.inf, 0.0, 0.0
-    for loss in r.cumulative_loss:
-        least = min(least, loss)
-    for b in range(len(r.q)):
-        r.beta[b], excess = beta, (r.cumulative_loss[b] - least) / beta
-        r.q[b] = math.exp(-excess)
-        total, mean = total + r.q[b], mean + r.q[b] * excess
-    for b in range(len(r.q)):
-        r.q[b] /= total
-    return math.log(total) + mean / total
 
 
 @pasted_kernel
@@ -75,8 +30,8 @@ def explore_by_optimization(r: Round, exo: Solver, least_weight: float) -> None:
         solve(exo, lifted, r.beta)
 
 
-class RegularizedLearner(CompiledLearner):
-    """A learner whose ``_state.round`` is a Round. Properties are copies, over all k actions."""
+class RegularizedLearner(RoundLearner):
+    """A learner whose q comes from FTRL, with weights beta that ``scale`` multiplies."""
 
     _solver: Solver  # only for the learners that use ExO
 
@@ -84,17 +39,12 @@ class RegularizedLearner(CompiledLearner):
         super().__init__(game, horizon)
         self.scale = check_positive(scale, "scale")
 
-    def _new_round(self, phi: Potential | None = None, floor: float = 0.0) -> Round:
-        """Lay out a round whose p and G come from ExO with ``phi``, or else one that uses G0."""
-        game, support = self.game, np.array(self.game._support)
-        n, (action, symbol) = len(support), signals(game)
-        p, G = np.zeros(game.k), np.ascontiguousarray(game.G0[action, symbol][:, support].T)
-        if phi is not None:
-            self._solver = new_solver(game, game._support, phi._weights, floor, EXO_TOLERANCE)
-            p, G = self._solver.answer.p, self._solver.answer.G
-        p[support] = 1 / n
-        first_signal, q = np.searchsorted(action, np.arange(game.k)), np.full(n, 1 / n)
-        return Round(support, first_signal, np.zeros(n), np.zeros(n), q, p, G, np.zeros((2, n)))
+    def _new_exo_round(self, phi: Potential, floor: float) -> Round:
+        """Lay out a round whose p and G are the answer of ``_solver``."""
+        self._solver = new_solver(self.game, self.game._support, phi._weights, floor, EXO_TOLERANCE)
+        answer, round_ = self._solver.answer, new_round(self.game)
+        answer.p[:] = round_.p
+        return round_._replace(p=answer.p, G=answer.G)
 
     def _failed_assumptions(self, needs_local: bool) -> list[str]:
         game, reasons = self.game, []
@@ -108,25 +58,10 @@ class RegularizedLearner(CompiledLearner):
             reasons.append(f"scale = {self.scale:g} is below 1")
         return reasons
 
-    def _over_actions(self, values: Floats, elsewhere: float = 0.0) -> Floats:
-        spread = np.full(self.game.k, elsewhere)
-        spread[self._state.round.support] = values
-        return spread
-
     def _status(self, name: str) -> Any:
         if not hasattr(self, "_solver"):
             return None
         return getattr(self._solver.answer.status[0], name).item()
-
-    @property
-    def q(self) -> Floats:
-        """The distribution that FTRL proposed this round."""
-        return self._over_actions(self._state.round.q)
-
-    @property
-    def p(self) -> Floats:
-        """The distribution that this round's action was drawn from."""
-        return self._state.round.p.copy()
 
     @property
     def beta(self) -> Floats:
@@ -137,11 +72,6 @@ class RegularizedLearner(CompiledLearner):
     def G(self) -> Floats:
         """This round's estimator: action a and symbol number s give ``G[a, s] / p[a]``."""
         return full_estimator(self.game, self.game._support, self._state.round.G)
-
-    @property
-    def cumulative_loss(self) -> Floats:
-        """The sum of the estimates so far, and 0 for the actions that FTRL leaves out."""
-        return self._over_actions(self._state.round.cumulative_loss)
 
     @property
     def exo_value(self) -> float | None:

@@ -10,7 +10,8 @@ from pmlearn._game import Game
 from pmlearn._jit import kernel
 from pmlearn._learners.planning import Flags, PlanningLearner
 from pmlearn._learners.posterior import Posterior, dot, draw, prior, record, retune
-from pmlearn._likelihood import Signals
+from pmlearn._observability import Observers
+from pmlearn._signals import Signals
 
 
 class State(NamedTuple):
@@ -112,10 +113,7 @@ class TSPM(PlanningLearner):
 
 def _why_not_strongly_observable(game: Game) -> str | None:
     for a, b in itertools.combinations(game._support, 2):
-        signals = np.vstack([game.signal_matrix(a), game.signal_matrix(b)], dtype=float).T
-        difference = game.unit_loss[a] - game.unit_loss[b]
-        residual = difference - signals @ np.linalg.lstsq(signals, difference)[0]
-        if np.abs(residual).max() > 1e-8 * np.abs(difference).max():
+        if not Observers(game.symbols, [a, b]).can_estimate(game._cells.excess(b)[a]):
             return (
                 f"the game is not strongly locally observable, as {game.actions[a]!r} and "
                 f"{game.actions[b]!r} do not by themselves reveal their loss difference"

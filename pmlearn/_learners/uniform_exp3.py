@@ -1,31 +1,41 @@
 """A teaching baseline: exponential weights with a fixed share of uniform exploration."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from pmlearn._checks import Ints, check_positive
 from pmlearn._game import Game
 from pmlearn._jit import kernel
-from pmlearn._learners.uniform_mixing import (
-    State,
-    UniformMixing,
+from pmlearn._learners.protocol import sample
+from pmlearn._learners.round import (
+    Round,
+    RoundLearner,
+    add_estimate,
     check_exploration,
-    leader,
-    mix_and_sample,
-    update,
+    exponential_weights,
+    mix_uniform,
+    new_round,
 )
+
+
+class State(NamedTuple):
+    round: Round
+    gamma: float
+    eta: float
 
 
 @kernel
 def choose(s: State, rng: np.random.Generator) -> int:
-    least, total = s.cumulative_loss[leader(s)], 0.0
-    for b in s.support:
-        s.q[b] = math.exp(-s.eta * (s.cumulative_loss[b] - least))
-        total += s.q[b]
-    for b in s.support:
-        s.q[b] /= total
-    return mix_and_sample(s, rng)
+    exponential_weights(s.round, 1 / s.eta if s.eta > 0 else math.inf)
+    mix_uniform(s.round, s.gamma)
+    return sample(s.round.p, rng)
+
+
+@kernel
+def update(s: State, action: int, symbol: int) -> None:
+    add_estimate(s.round, action, symbol)
 
 
 @kernel
@@ -35,7 +45,7 @@ def play(s: State, symbols: Ints, outcomes: Ints, rng: np.random.Generator, acti
         update(s, a, symbols[a, x])
 
 
-class UniformExp3(UniformMixing):
+class UniformExp3(RoundLearner):
     r"""Exponential weights on estimated losses, with fixed uniform exploration.
 
     .. math::
@@ -61,7 +71,7 @@ class UniformExp3(UniformMixing):
         array([0.5, 0.5])
     """
 
-    _choose, _play = choose, play
+    _choose, _update, _play = choose, update, play
 
     def __init__(
         self,
@@ -77,9 +87,17 @@ class UniformExp3(UniformMixing):
             exploration = min(1.0, (variance * penalty) ** (1 / 3))
         gamma = check_exploration(exploration)
         tuned = math.sqrt(gamma * penalty / variance)
-        self._start(gamma, tuned if eta is None else check_positive(eta, "eta"))
-        if game.difficulty != "trivial" and not 0 < self.eta * game.c_G <= gamma and gamma < 1:
+        eta = tuned if eta is None else check_positive(eta, "eta")
+        if game.difficulty == "trivial":
+            gamma = 0.0
+        elif not 0 < eta * game.c_G <= gamma and gamma < 1:
             self._warn("it needs 0 < eta * c_G <= exploration")
+        self._state = State(new_round(game), gamma, eta)
+
+    @property
+    def exploration(self) -> float:
+        """The probability of playing a uniformly drawn action."""
+        return self._state.gamma
 
     @property
     def eta(self) -> float:

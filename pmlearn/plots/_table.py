@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pmlearn._checks import check_count
-from pmlearn._tables import _html
+from pmlearn._tables import escape
 from pmlearn.plots._style import number
 
 CELL = "padding:0.3em 0.8em;border:0;background:none;color:inherit"
@@ -34,13 +34,13 @@ class _Table:
     def _row(self, line: list[str], tag: str, style: str) -> str:
         aligns = ["right;white-space:nowrap" if numeric else "left" for numeric in self.numeric]
         cells = (
-            f'<{tag} style="{CELL};text-align:{align}">{_html(text)}</{tag}>'
+            f'<{tag} style="{CELL};text-align:{align}">{escape(text)}</{tag}>'
             for text, align in zip(line, aligns, strict=True)
         )
         return f'<tr style="{style}">{"".join(cells)}</tr>'
 
     def _repr_html_(self) -> str:
-        caption = f'<caption style="{CELL};caption-side:top">{_html(self.title)}</caption>'
+        caption = f'<caption style="{CELL};caption-side:top">{escape(self.title)}</caption>'
         head = self._row(self.lines[0], "th", "border-bottom:1px solid #8888")
         body = "".join(
             self._row(line, "td", f"background:{'#8882' if i % 2 else 'none'}")

@@ -6,15 +6,14 @@ import itertools
 import json
 import math
 import numbers
-import os
 from collections.abc import Callable, Iterable, Mapping
-from importlib.resources import files
 from typing import Any, NamedTuple
 
 import ipywidgets
 from IPython.display import HTML
 
 from pmlearn.plots import Figure
+from pmlearn.widgets._page import asset, is_static
 
 MOST_FRAMES = 40
 MOST_STEPS = 10_000
@@ -68,7 +67,7 @@ def explore(draw: Callable[..., Any], /, **controls: Any) -> ipywidgets.VBox | H
         _read_control(name, choices, defaults.get(name, inspect.Parameter.empty))
         for name, choices in controls.items()
     ]
-    return (_static if os.environ.get("PMLEARN_STATIC") == "1" else _live)(draw, parsed)
+    return (_static if is_static() else _live)(draw, parsed)
 
 
 def _is_number(value: Any) -> bool:
@@ -181,9 +180,7 @@ def _static(draw: Callable[..., Any], controls: list[Control]) -> HTML:
     frames = {indices: _frame(draw, controls, indices) for indices in settings}
     first = frames[tuple(control.start for control in controls)]
     stored = "".join(f"<div>{frame}</div>" for frame in frames.values())
-    style, script = (
-        files(__package__).joinpath(f"_explore.{kind}").read_text("utf-8") for kind in ("css", "js")
-    )
+    style, script = asset("_explore.css"), asset("_explore.js")
     return HTML(
         f'<div class="pm-explore tex2jax_ignore mathjax_ignore"><style>{style}</style>'
         f'{"".join(map(_static_input, controls))}<div class="pm-frame">{first}</div>'

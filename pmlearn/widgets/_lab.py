@@ -9,13 +9,13 @@ import ipywidgets
 
 import pmlearn as pm
 from pmlearn._checks import check_count, check_positive
+from pmlearn._environments import check_environment
 from pmlearn._game import Game, check_game
 from pmlearn._learners.protocol import Factory
 from pmlearn.widgets import _page, _report
 from pmlearn.widgets._form import Form
 from pmlearn.widgets._job import Job
 from pmlearn.widgets._page import paragraph
-from pmlearn.widgets._rounds import check_environment
 from pmlearn.widgets._setting import Setting, quote_environment, quote_game, quote_learner
 from pmlearn.widgets._world_form import lopsided
 

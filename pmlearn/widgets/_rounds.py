@@ -3,7 +3,13 @@
 import itertools
 from collections.abc import Callable, Iterator
 
-from pmlearn._environments import Adaptive, Environment, check_index, run_generators
+from pmlearn._environments import (
+    Adaptive,
+    Environment,
+    check_environment,
+    check_index,
+    run_generators,
+)
 from pmlearn._game import Game, check_game
 from pmlearn._learners.protocol import Learner
 
@@ -13,15 +19,9 @@ Opponent = Callable[[int], int]
 
 def opponent(game: Game, environment: Environment | Adaptive, horizon: int, seed: int) -> Opponent:
     """Return the world of the first run of `simulate` with this seed."""
-    check_game(game)
-    check_environment(environment)
-    past: list[int] = []
-    rng = run_generators(seed, 0)[0]
-    if isinstance(environment, Environment):
-        environment._check(game, horizon)
-        source = environment._source(game, rng)
-    else:
-        source = environment._source(game, rng, past)
+    check_environment(environment)._check(check_game(game), horizon)
+    source = environment._source(game, run_generators(seed, 0)[0])
+    past: list[int] = getattr(source, "past_actions", [])
 
     def respond(action: int) -> int:
         t = len(past)
@@ -47,9 +47,3 @@ def signal(game: Game, action: int, outcome: int) -> str:
     """Return what the action shows, in words."""
     label = game.feedback[action][outcome]
     return "nothing" if label is None else f"“{label}”"
-
-
-def check_environment(environment: Environment | Adaptive) -> Environment | Adaptive:
-    if not isinstance(environment, Environment | Adaptive):
-        raise ValueError(f"environment must be like pm.Stochastic([0.9, 0.1]), not {environment!r}")
-    return environment
