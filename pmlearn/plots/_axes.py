@@ -152,13 +152,13 @@ def draw_regions(ax: Axes, regions: Named) -> None:
 
 
 class _PointLabel(Annotation):
-    """A label that takes the first corner of its point which no line crosses."""
+    """A label that takes the first place around its point which no line crosses."""
 
-    CORNERS = ((1, 1), (1, -1), (-1, 1), (-1, -1))
+    PLACES = ((1, 1), (1, -1), (-1, 1), (-1, -1), (0, 1), (0, -1))
 
     def _move(self, across: int, up: int) -> None:
-        self.xyann = 6 * across, 5 * up
-        self.set(ha="left" if across > 0 else "right", va="baseline" if up > 0 else "top")
+        self.xyann = 6 * across, (5 if across else 9) * up
+        self.set(ha=("center", "left", "right")[across], va="baseline" if up > 0 else "top")
 
     def _obstacles(self, ax: Any, renderer: Any) -> int:
         box = self.get_window_extent(renderer)
@@ -168,9 +168,9 @@ class _PointLabel(Annotation):
 
     def draw(self, renderer: Any) -> None:
         obstacles = {}
-        for corner in self.CORNERS:
-            self._move(*corner)
-            obstacles[corner] = self._obstacles(self.axes, renderer)
+        for place in self.PLACES:
+            self._move(*place)
+            obstacles[place] = self._obstacles(self.axes, renderer)
         self._move(*min(obstacles, key=obstacles.__getitem__))
         super().draw(renderer)
 
