@@ -8,7 +8,7 @@ much sooner than dozens of arrays. A field ``d_name`` is the Newton step of the 
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar, overload
 
 import numpy as np
 
@@ -25,7 +25,10 @@ Index = np.uint32  # unsigned, which spares numba its test for negative indices
 class Table(Protocol[Row]):
     """An array of records, whose fields are those of the class ``Row``."""
 
-    def __getitem__(self, index: Any) -> Row: ...
+    @overload
+    def __getitem__(self, index: str) -> Any: ...  # one field of every row
+    @overload
+    def __getitem__(self, index: int | np.integer | tuple[Any, Any]) -> Row: ...
     def __iter__(self) -> Iterator[Row]: ...
     def __len__(self) -> int: ...
 

@@ -59,9 +59,7 @@ class RegularizedLearner(RoundLearner):
         return reasons
 
     def _status(self, name: str) -> Any:
-        if not hasattr(self, "_solver"):
-            return None
-        return getattr(self._solver.answer.status[0], name).item()
+        return self._solver.answer.status[name].item() if hasattr(self, "_solver") else None
 
     @property
     def beta(self) -> Floats:
