@@ -90,8 +90,11 @@ def scaling() -> None:
     """Cores and horizon, for Algorithm 1 on matching pennies."""
     study = functools.partial(simulate, PENNIES, pm.LocalBOBW, WORLD)
     study(100)
-    one, two = (seconds(functools.partial(study, 10**5, runs=8, n_jobs=n)) for n in (1, 2))
-    report("two cores over one, 8 runs of 10^5", one / two, ">= 1.7")
+    on_cores = [functools.partial(study, 10**5, runs=8, n_jobs=n) for n in (1, 2)]
+    # In turns, so that a machine whose speed drifts treats both alike.
+    ratios = [np.divide(*(seconds(work, repeats=1) for work in on_cores)) for _ in range(9)]
+    detail = f"the median of 9, from {min(ratios):.2f} to {max(ratios):.2f}"
+    report("two cores over one, 8 runs of 10^5", float(np.median(ratios)), ">= 1.7", detail)
     times, peaks = [], []
     for horizon in 10**6, 10**7:
         times.append(seconds(functools.partial(study, horizon), repeats=1))
