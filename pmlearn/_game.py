@@ -222,6 +222,10 @@ class Game:
     def _observable(self, a: int, b: int, local: bool) -> bool:
         return self._observers(a, b, local).can_estimate(self._cells.excess(b)[a])
 
+    def _observable_alone(self, a: int, b: int) -> bool:
+        """Whether a and b reveal their loss difference with no help from any other action."""
+        return Observers(self.symbols, [a, b]).can_estimate(self._cells.excess(b)[a])
+
     @cached_property
     def global_neighbors(self) -> tuple[Pair, ...]:
         """The neighbours whose loss difference all the actions together can estimate."""

@@ -15,6 +15,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Divide as NumPy does, count no references, and build no entry point for C.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+OWN_SOURCE = Path(__file__).read_bytes()  # a change to the options here outdates every kernel
 
 
 def kernel(function: Function) -> Function:
@@ -77,7 +78,7 @@ def _fingerprint(function: Callable[..., Any]) -> str:
         for value in function.__globals__.values()
         if hasattr(value, "fingerprint") and value.__module__ != function.__module__
     }
-    source = Path(function.__code__.co_filename).read_bytes() + Path(__file__).read_bytes()
+    source = Path(function.__code__.co_filename).read_bytes() + OWN_SOURCE
     return hashlib.sha256(source + "".join(sorted(imported)).encode()).hexdigest()[:16]
 
 

@@ -1,5 +1,6 @@
 """A game's signals in one list. A signal is one symbol of one action."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +23,10 @@ class Signals:
     def S(self) -> Floats:
         """All the signal matrices, stacked: ``S[j, x]`` is 1 if outcome x produces signal j."""
         return np.array(self._symbols[self.action] == self.symbol[:, None], dtype=float, order="C")
+
+    def columns(self, G: Floats, support: Sequence[int]) -> Floats:
+        """Lay out an estimator ``G[a, symbol, b]`` as ``[place of b in support, signal]``."""
+        return np.ascontiguousarray(G[self.action, self.symbol][:, list(support)].T)
 
     def totals(self, values: Floats) -> Floats:
         """Sum one number a signal into one number an action."""

@@ -150,7 +150,7 @@ def new_solver(
 ) -> Solver:
     """Lay out a solver for distributions q that are positive exactly on ``support``."""
     signals = Signals(game)
-    action, symbol, shows = signals.action, signals.symbol, signals.S
+    action, shows = signals.action, signals.S
     k, d, n, count = game.k, game.d, len(support), len(action)
     signal_vectors = shows[:, _independent_columns(shows)]
     outcome_vectors = _outcome_features(shows, game.unit_loss)
@@ -166,7 +166,7 @@ def new_solver(
         pairs=_table(Pair, k, d, signal=signal, unit_loss=game.unit_loss),
         signals=_table(Signal, count, action=action),
         columns=_table(Column, n, action=support),
-        posteriors=_table(Posterior, n, count, G0=game.G0[action, symbol][:, list(support)].T),
+        posteriors=_table(Posterior, n, count, G0=signals.columns(game.G0, support)),
         target=zeros((n, r)),
     )
     equations = Equations(

@@ -10,7 +10,6 @@ from pmlearn._exo.state import Solver, full_estimator, new_solver
 from pmlearn._game import Game
 from pmlearn._jit import pasted_kernel
 from pmlearn._learners.round import Round, RoundLearner, new_round
-from pmlearn._observability import Observers
 from pmlearn._potentials import Potential
 
 EXO_TOLERANCE = 1e-3
@@ -92,6 +91,4 @@ def _leans_on_duplicates(game: Game) -> bool:
     """Whether an action that FTRL leaves out is needed to compare two neighbours."""
     if not game.duplicates:
         return False
-    pairs = game._support_neighbors
-    excess = game._cells.excess
-    return not all(Observers(game.symbols, [a, b]).can_estimate(excess(b)[a]) for a, b in pairs)
+    return not all(game._observable_alone(a, b) for a, b in game._support_neighbors)

@@ -28,7 +28,7 @@ class Round(NamedTuple):
 def new_round(game: Game) -> Round:
     """Lay out a round whose q and p are uniform on the support, and whose estimator is G0."""
     support, signals = np.array(game._support), Signals(game)
-    G = np.ascontiguousarray(game.G0[signals.action, signals.symbol][:, support].T)
+    G = signals.columns(game.G0, game._support)
     n, p = len(support), np.zeros(game.k)
     p[support] = 1 / n
     loss, beta, q, work = np.zeros(n), np.zeros(n), p[support], np.zeros((2, n))

@@ -10,7 +10,6 @@ from pmlearn._game import Game
 from pmlearn._jit import kernel
 from pmlearn._learners.planning import Flags, PlanningLearner
 from pmlearn._learners.posterior import Posterior, dot, draw, prior, record, retune
-from pmlearn._observability import Observers
 from pmlearn._signals import Signals
 
 
@@ -113,7 +112,7 @@ class TSPM(PlanningLearner):
 
 def _why_not_strongly_observable(game: Game) -> str | None:
     for a, b in itertools.combinations(game._support, 2):
-        if not Observers(game.symbols, [a, b]).can_estimate(game._cells.excess(b)[a]):
+        if not game._observable_alone(a, b):
             return (
                 f"the game is not strongly locally observable, as {game.actions[a]!r} and "
                 f"{game.actions[b]!r} do not by themselves reveal their loss difference"
